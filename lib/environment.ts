@@ -2,9 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DsysError } from './errors.js';
-import { packageRoot, withAddon } from './native.js';
-
-type Library = 'openblas' | 'lapack' | 'slicot' | 'mumps' | 'scotch' | 'klu' | 'arpack';
+import { packageRoot, withAddon, type Library } from './native.js';
 
 export interface NativeInfo {
   /** SLICOT and ARPACK are `'unknown'` in a build from your own libraries. */
@@ -13,15 +11,6 @@ export interface NativeInfo {
   readonly blasKernel: string;
   /** The number of threads of BLAS and of frequency sweeps. */
   readonly threads: number;
-}
-
-export interface NativeEnvironment {
-  describe(): Record<Exclude<Library, 'openblas'> | 'blasConfiguration' | 'blasKernel', string> & {
-    threads: number;
-  };
-  setThreadCount(count: number): void;
-  preferLargePages(buffer: ArrayBufferLike): void;
-  endWithParent(): void;
 }
 
 const environment = () => withAddon((addon) => addon.environment);

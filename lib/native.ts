@@ -3,7 +3,6 @@ import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import type { NativeEnvironment } from './environment.js';
 import { DsysError, type ErrorCode } from './errors.js';
 
 export type NativeFunction = (args: object) => unknown;
@@ -15,6 +14,17 @@ export interface Diagnostics {
   /** How many hold native memory now. */
   readonly sparseFactorizations: number;
   readonly guardsArrays: boolean;
+}
+
+export type Library = 'openblas' | 'lapack' | 'slicot' | 'mumps' | 'scotch' | 'klu' | 'arpack';
+
+interface NativeEnvironment {
+  describe(): Record<Exclude<Library, 'openblas'> | 'blasConfiguration' | 'blasKernel', string> & {
+    threads: number;
+  };
+  setThreadCount(count: number): void;
+  preferLargePages(buffer: ArrayBufferLike): void;
+  endWithParent(): void;
 }
 
 interface Addon {

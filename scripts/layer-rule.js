@@ -5,12 +5,13 @@ const layers = [
   ['src/cli', 'src/matlab', 'src/jobs'],
   ['src/index'],
   ['src/io', 'src/report', 'src/models'],
-  ['src/reduction', 'src/synthesis', 'src/implicit'],
+  ['src/reduction', 'src/fit', 'src/synthesis', 'src/implicit'],
   ['src/analysis', 'src/factorization'],
   ['src/equations'],
   ['src/systems'],
   ['src/pencil', 'src/polynomial'],
   ['src/linalg', 'src/routines'],
+  ['src/arguments'],
   ['lib'],
 ];
 

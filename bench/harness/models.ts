@@ -2,7 +2,7 @@
 import { dss, toStateSpace, type System } from '../../src/index.js';
 import { addIdentity, multiply, scale } from '../../src/linalg/arithmetic.js';
 import { seededRandom } from '../../src/linalg/random.js';
-import { toDenseSystem, type DenseSystem } from '../../src/systems/system.js';
+import { toDenseSystem, type DenseSystem } from '../../src/systems/state-space/system.js';
 
 export const asDense = (system: System): DenseSystem =>
   toDenseSystem(toStateSpace(system), 'The benchmark', Infinity);

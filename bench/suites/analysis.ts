@@ -1,5 +1,5 @@
 // Responses, norms, the QZ algorithm and reading a file, beside the peers.
-import { logSpaced } from '../../src/analysis/frequency-grid.js';
+import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import {
   evaluate,
   frequencyResponse,
@@ -18,7 +18,7 @@ import { qr } from '../../src/linalg/qr.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import type { ComplexMatrix, DenseMatrix } from '../../src/linalg/types.js';
 import { dgges3 } from '../../src/routines/lapack.js';
-import { massMatrix, type DenseSystem } from '../../src/systems/system.js';
+import { massMatrix, type DenseSystem } from '../../src/systems/state-space/system.js';
 import { wellDamped } from '../harness/models.js';
 import { dataPath } from '../harness/suites.js';
 import { race, type Benchmark, type Peer, type Race } from '../harness/types.js';

@@ -13,7 +13,7 @@ import { transpose } from '../../src/linalg/dense.js';
 import { frobeniusNorm } from '../../src/linalg/norms.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import type { DenseMatrix } from '../../src/linalg/types.js';
-import { massMatrix, type DenseSystem } from '../../src/systems/system.js';
+import { massMatrix, type DenseSystem } from '../../src/systems/state-space/system.js';
 import { race, type Answer } from '../harness/types.js';
 
 /** A stable pencil without symmetry, whose E is a plain random matrix. */

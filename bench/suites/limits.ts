@@ -2,13 +2,13 @@
 import { spawnSync } from 'node:child_process';
 import { Session } from 'node:inspector/promises';
 import { join } from 'node:path';
+import { dgemm } from '../../lib/generated/blas.js';
+import { dgees } from '../../lib/generated/lapack.js';
 import { packageRoot } from '../../lib/native.js';
-import { logSpaced } from '../../src/analysis/frequency-grid.js';
+import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import { frequencyResponse, load, reduce, setThreadCount } from '../../src/index.js';
 import { sum } from '../../src/linalg/dense.js';
 import { heat3d } from '../../src/models/index.js';
-import { dgemm } from '../../lib/generated/blas.js';
-import { dgees } from '../../lib/generated/lapack.js';
 import { wellDamped } from '../harness/models.js';
 import { dataPath } from '../harness/suites.js';
 import { timed } from '../harness/timing.js';

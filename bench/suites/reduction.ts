@@ -1,13 +1,13 @@
 // Reduction beside the peers. None of them verifies its result, so ours does not either.
-import { logSpaced } from '../../src/analysis/frequency-grid.js';
+import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import { load, poles, reduce, zeros, type StateSpace, type System } from '../../src/index.js';
 import { dense, diagonal, zeros as zeroMatrix } from '../../src/linalg/dense.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { disposing } from '../../src/linalg/sparse-combination.js';
 import { elasticPlate, heat3d } from '../../src/models/index.js';
 import { iterateH2 } from '../../src/reduction/sparse/h2-iterations.js';
-import { pencilOperator } from '../../src/systems/operator-pencil.js';
-import { makeSystem } from '../../src/systems/system.js';
+import { pencilOperator } from '../../src/systems/operator/pencil.js';
+import { makeSystem } from '../../src/systems/state-space/system.js';
 import { matricesOf, reductionError } from '../harness/accuracy.js';
 import { asDense, wellDamped } from '../harness/models.js';
 import { dataPath } from '../harness/suites.js';

@@ -1,5 +1,5 @@
 // Large models: time and memory as they grow.
-import { logSpaced } from '../../src/analysis/frequency-grid.js';
+import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import {
   compare,
   dss,
@@ -22,7 +22,7 @@ import {
   stokesFlow,
 } from '../../src/models/index.js';
 import { riccatiFeedback } from '../../src/synthesis/index.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 import { asDense } from '../harness/models.js';
 import { dataPath } from '../harness/suites.js';
 import { timed } from '../harness/timing.js';

@@ -1,8 +1,8 @@
-import { checkOptions, checkPositive, checkType } from '../linalg/arguments.js';
-import type { OnProgress } from '../linalg/progress.js';
+import { checkOptions, checkPositive, checkType } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { toDenseSystem, type DenseSystem } from '../systems/system.js';
+import { toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
 
 export interface AnalysisOptions extends RankOptions {
   readonly onProgress?: OnProgress | undefined;

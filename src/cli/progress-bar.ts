@@ -1,6 +1,6 @@
 // One line of progress on standard error, if that is a terminal.
 import { writeSync } from 'node:fs';
-import type { Progress } from '../linalg/progress.js';
+import type { Progress } from '../arguments/progress.js';
 
 const WIDTH = 20;
 const ERASE_LINE = '\r\x1b[K';

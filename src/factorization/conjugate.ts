@@ -9,7 +9,7 @@ import {
   transposeRealization,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
 
 export function conjugateRealization(system: Realization, discrete: boolean): Realization {
   const { A, E, B, C, D } = transposeRealization(system);

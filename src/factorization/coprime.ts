@@ -5,18 +5,18 @@ import type { RankOptions } from '../linalg/rank.js';
 import { joinEvidence, type RankEvidence } from '../linalg/subspace.js';
 import type { System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { trimRealization } from '../systems/minimal.js';
-import { boundaryPoints, innerMismatch, sampled, verify, type Verified } from '../systems/sampled.js';
+import { boundaryPoints, innerMismatch, sampled, verify, type Verified } from '../systems/identity-checks.js';
+import { trimRealization } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
   transposeRealization,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
 import { innerGain, readPoleRequest, withFeedback, type FreePoleOptions } from './gains.js';
-import { annihilationResidual, basisOf, inputRows, nullSpaceOf } from './null-space.js';
-import { outputRange } from './nullspace-bases.js';
+import { annihilationResidual, basisOf, inputRows, nullSpaceOf } from './null-space/pencil.js';
+import { outputRange } from './null-space/rational.js';
 
 /** G = N M^-1 on the right, or M^-1 N on the left. Both are proper and share states as many as the McMillan degree of G. */
 export interface CoprimeFactors extends RankEvidence, Verified {

@@ -7,13 +7,13 @@ import type { RankEvidence } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../pencil/balance.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { balanceRealization, scaleRealization } from '../systems/balance.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { transferMismatch } from '../systems/normalized.js';
-import { verify, type Verified } from '../systems/sampled.js';
-import { svdCoordinates, type SvdRanks } from '../systems/svd-coordinates.js';
-import { makeSystem, massMatrix, type DenseSystem, type StateSpace } from '../systems/system.js';
-import { yardsticksOf } from '../systems/unobservable.js';
+import { verify, type Verified } from '../systems/identity-checks.js';
+import { svdCoordinates, type SvdRanks } from '../systems/minimal/svd-coordinates.js';
+import { yardsticksOf } from '../systems/minimal/unobservable.js';
+import { makeSystem, massMatrix, type DenseSystem, type StateSpace } from '../systems/state-space/system.js';
+import { balanceRealization, scaleRealization } from '../systems/transform/balance.js';
+import { transferMismatch } from '../systems/transform/normalized.js';
 
 /** `model` has the matrices Q' A Z, Q' E Z, Q' B, C Z and D, with orthogonal Q and Z. */
 export interface OrthogonalForm {

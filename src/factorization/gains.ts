@@ -1,8 +1,8 @@
 // The state feedbacks that move the free poles of a factor. Every system here has an invertible E.
 import { DsysError } from '../../lib/errors.js';
+import { checkType } from '../arguments/checks.js';
 import { placedGain } from '../equations/assignment/assign.js';
-import { stabilizingRiccati } from '../equations/riccati.js';
-import { checkType } from '../linalg/arguments.js';
+import { stabilizingRiccati } from '../equations/riccati/riccati.js';
 import {
   add,
   addProduct,
@@ -23,8 +23,8 @@ import { withoutRounding } from '../linalg/rounding.js';
 import { cholesky } from '../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
-import { boundaryPoints, innerMismatch, sampled } from '../systems/sampled.js';
-import { massMatrix, type Realization } from '../systems/system.js';
+import { boundaryPoints, innerMismatch, sampled } from '../systems/identity-checks.js';
+import { massMatrix, type Realization } from '../systems/state-space/system.js';
 
 export interface FreePoleOptions {
   /**

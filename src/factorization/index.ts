@@ -18,7 +18,7 @@ export {
   type LeastOrderCombination,
   type Nullspace,
   type NullspaceOptions,
-} from './nullspace-bases.js';
+} from './null-space/rational.js';
 export { pseudoInverse, type PseudoInverse } from './pseudo-inverse.js';
 export { spectralFactor, type SpectralFactorOptions } from './spectral-factor.js';
 export { spectralSplit, type SpectralSplit, type SpectralSplitOptions } from './spectral-split.js';
@@ -26,4 +26,4 @@ export {
   polynomialLeftNullspace,
   polynomialRightNullspace,
   type PolynomialNullspace,
-} from './polynomial-nullspace.js';
+} from './null-space/polynomial.js';

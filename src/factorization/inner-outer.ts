@@ -1,6 +1,5 @@
 // Inner-outer factorization of any rational matrix.
-import { classifyEigenvalues } from '../pencil/stability-region.js';
-import { checkChoice } from '../linalg/arguments.js';
+import { checkChoice } from '../arguments/checks.js';
 import {
   multiply,
   negate,
@@ -16,14 +15,12 @@ import type { RankOptions } from '../linalg/rank.js';
 import { withoutRounding } from '../linalg/rounding.js';
 import { joinEvidence, RankJudge, type RankEvidence } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { assembleKronecker, type FullPencil } from '../pencil/kronecker-form.js';
 import type { Yardstick } from '../pencil/hidden-modes.js';
+import { assembleKronecker, type FullPencil } from '../pencil/kronecker-form.js';
 import { reorderSchur, schurForm } from '../pencil/schur.js';
+import { classifyEigenvalues } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
-import { withoutE } from '../systems/without-e.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { trimRealization } from '../systems/minimal.js';
-import { normalizePencil, scalePorts, systemPencil } from '../systems/normalized.js';
 import {
   boundaryPoints,
   innerMismatch,
@@ -33,14 +30,17 @@ import {
   sampledProduct,
   verify,
   type Verified,
-} from '../systems/sampled.js';
+} from '../systems/identity-checks.js';
+import { trimRealization } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
   transposeRealization,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
+import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
+import { withoutE } from '../systems/transform/standard-form.js';
 import { innerGain, withFeedback } from './gains.js';
 
 export interface InnerOuterOptions extends RankOptions {

@@ -1,6 +1,5 @@
 // Inverses from the system pencil.
 import { DsysError } from '../../lib/errors.js';
-import { classifyEigenvalues } from '../pencil/stability-region.js';
 import { addProduct, negate } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
 import { block, columnRange, rowRange, setBlock, sum, transpose, zeros } from '../linalg/dense.js';
@@ -11,11 +10,9 @@ import type { Complex } from '../linalg/types.js';
 import { assembleKronecker, type AssembledForm } from '../pencil/kronecker-form.js';
 import { finiteEigenvalues } from '../pencil/kronecker-parts.js';
 import { schurForm } from '../pencil/schur.js';
+import { classifyEigenvalues } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
-import { withoutE } from '../systems/without-e.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { trimRealization } from '../systems/minimal.js';
-import { normalizePencil, scalePorts, systemPencil } from '../systems/normalized.js';
 import {
   mismatch,
   sampledData,
@@ -23,9 +20,11 @@ import {
   samplePoints,
   verify,
   type Verified,
-} from '../systems/sampled.js';
-import { isDiscrete, makeSystem, type DenseSystem, type Realization } from '../systems/system.js';
-import { mirroredRealization } from './staircase-forms.js';
+} from '../systems/identity-checks.js';
+import { trimRealization } from '../systems/minimal/minimal.js';
+import { isDiscrete, makeSystem, type DenseSystem, type Realization } from '../systems/state-space/system.js';
+import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
+import { withoutE } from '../systems/transform/standard-form.js';
 import {
   firstPoles,
   freePoleGain,
@@ -33,6 +32,7 @@ import {
   type FreePoleOptions,
   type PoleRequest,
 } from './gains.js';
+import { mirroredRealization } from './staircase-forms.js';
 
 export interface Inverse extends RankEvidence, Verified {
   /** A minimal realization of X. */

@@ -1,11 +1,9 @@
-import type { EquivalentModel } from '../analysis/realization.js';
+import type { EquivalentModel } from '../analysis/structure/realization.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
 import type { System } from '../systems/any-system.js';
-import { productOfParts } from '../systems/assemble.js';
-import { balanceRealization } from '../systems/balance.js';
+import { productOfParts } from '../systems/connect/assemble.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { trimRealization } from '../systems/minimal.js';
 import {
   boundaryPoints,
   mismatch,
@@ -13,8 +11,15 @@ import {
   sampledData,
   sampledProduct,
   verify,
-} from '../systems/sampled.js';
-import { isDiscrete, makeSystem, transposeRealization, type Realization } from '../systems/system.js';
+} from '../systems/identity-checks.js';
+import { trimRealization } from '../systems/minimal/minimal.js';
+import {
+  isDiscrete,
+  makeSystem,
+  transposeRealization,
+  type Realization,
+} from '../systems/state-space/system.js';
+import { balanceRealization } from '../systems/transform/balance.js';
 import { conjugateRealization } from './conjugate.js';
 import { compressRows } from './inner-outer.js';
 import { invertRealization } from './inverse.js';

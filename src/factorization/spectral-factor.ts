@@ -1,8 +1,7 @@
 // Spectral factors: stable W of minimum phase with a given W~ W.
 import { DsysError, hasCode } from '../../lib/errors.js';
-import { classifyEigenvalues } from '../pencil/stability-region.js';
-import type { EquivalentModel } from '../analysis/realization.js';
-import { checkChoice, checkPositive } from '../linalg/arguments.js';
+import type { EquivalentModel } from '../analysis/structure/realization.js';
+import { checkChoice, checkPositive } from '../arguments/checks.js';
 import {
   combine,
   multiply,
@@ -18,12 +17,10 @@ import type { RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
 import { assembleKronecker } from '../pencil/kronecker-form.js';
 import { reorderSchur, schurForm } from '../pencil/schur.js';
+import { classifyEigenvalues } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
-import { productOfParts } from '../systems/assemble.js';
-import { balanceRealization } from '../systems/balance.js';
+import { productOfParts } from '../systems/connect/assemble.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { trimRealization } from '../systems/minimal.js';
-import { normalizePencil, scalePorts } from '../systems/normalized.js';
 import {
   boundaryPoints,
   mismatch,
@@ -31,14 +28,17 @@ import {
   sampledData,
   sampledProduct,
   verify,
-} from '../systems/sampled.js';
+} from '../systems/identity-checks.js';
+import { trimRealization } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
   massMatrix,
   transposeRealization,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
+import { balanceRealization } from '../systems/transform/balance.js';
+import { normalizePencil, scalePorts } from '../systems/transform/normalized.js';
 import { gainForWeight, withFeedback } from './gains.js';
 import { compressRows } from './inner-outer.js';
 

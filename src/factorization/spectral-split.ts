@@ -1,19 +1,19 @@
-import { splitBySchur } from '../analysis/decomposition.js';
-import { classifyEigenvalues } from '../pencil/stability-region.js';
-import { checkChoice } from '../linalg/arguments.js';
+import { splitBySchur } from '../analysis/structure/decomposition.js';
+import { checkChoice } from '../arguments/checks.js';
 import { normBound } from '../linalg/norms.js';
 import { narrowest, rankWarnings, type RankOptions } from '../linalg/rank.js';
 import type { RankEvidence } from '../linalg/subspace.js';
 import type { Complex } from '../linalg/types.js';
 import { decoupleSchur, reorderSchur, schurForm } from '../pencil/schur.js';
+import { classifyEigenvalues } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
-import { sumOfParts } from '../systems/assemble.js';
+import { sumOfParts } from '../systems/connect/assemble.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { finiteInfiniteParts } from '../systems/finite-infinite.js';
-import { transferMismatch } from '../systems/normalized.js';
-import { realizePolynomialPart } from '../systems/polynomial-realization.js';
-import { verify, type Verified } from '../systems/sampled.js';
-import { isDiscrete, makeSystem, type DenseSystem } from '../systems/system.js';
+import { verify, type Verified } from '../systems/identity-checks.js';
+import { finiteInfiniteParts } from '../systems/minimal/finite-infinite.js';
+import { realizePolynomialPart } from '../systems/minimal/polynomial-realization.js';
+import { isDiscrete, makeSystem, type DenseSystem } from '../systems/state-space/system.js';
+import { transferMismatch } from '../systems/transform/normalized.js';
 
 export interface SpectralSplitOptions extends RankOptions {
   /** The finite poles that go to the first part: all, the stable ones (the default), or those that a function picks. */

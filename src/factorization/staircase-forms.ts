@@ -10,15 +10,20 @@ import { reversedColumns } from '../pencil/pencil-block.js';
 import { staircase } from '../pencil/staircase.js';
 import type { System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { normalizeStates, transferMismatch } from '../systems/normalized.js';
-import { verify, type Verified } from '../systems/sampled.js';
-import { makeSystem, transposeRealization, type DenseSystem, type Realization } from '../systems/system.js';
+import { verify, type Verified } from '../systems/identity-checks.js';
 import {
   projected,
   unobservableFinite,
   unobservableInfinite,
   yardsticksOf,
-} from '../systems/unobservable.js';
+} from '../systems/minimal/unobservable.js';
+import {
+  makeSystem,
+  transposeRealization,
+  type DenseSystem,
+  type Realization,
+} from '../systems/state-space/system.js';
+import { normalizeStates, transferMismatch } from '../systems/transform/normalized.js';
 import { UNCHANGED, type OrthogonalForm } from './forms.js';
 
 export interface StaircaseForm extends OrthogonalForm, RankEvidence, Verified {

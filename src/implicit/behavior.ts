@@ -1,6 +1,6 @@
 // Behaviors: the trajectories w that satisfy T(d/dt) w = 0, and their first-order representations.
 import { DsysError } from '../../lib/errors.js';
-import { checkCount, checkType, describe, invalidArgument } from '../linalg/arguments.js';
+import { checkCount, checkType, describe, invalidArgument } from '../arguments/checks.js';
 import { addProduct, negate, reciprocals, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
 import {
   blockDiagonal,

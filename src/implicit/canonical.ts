@@ -3,7 +3,7 @@
 // In each form the states are chains v, s v, s^2 v, ... of a partial state v with u = D(s) v. So a form is fixed by a
 // choice of D(s), and the forms differ only in how they make that choice unique.
 import { DsysError } from '../../lib/errors.js';
-import { checkChoice } from '../linalg/arguments.js';
+import { checkChoice } from '../arguments/checks.js';
 import { addProduct, multiply, reciprocals, scale, scaleBy, subtract } from '../linalg/arithmetic.js';
 import {
   at,
@@ -26,7 +26,7 @@ import { inUnits } from '../polynomial/balance.js';
 import { coefficientOf, mapCoefficients, submatrix, type PolynomialMatrix } from '../polynomial/matrix.js';
 import { shiftedColumns, stacked } from '../polynomial/toeplitz.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/system.js';
+import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { type Choice, pencilOf, pseudoChoice, inputChoice, descriptorChoice } from './canonical-choices.js';
 import { chainCoefficients, chainStates, fromChains, integratorChains } from './chains.js';
 import { columnUnits, Geometry } from './geometry.js';

@@ -1,6 +1,6 @@
 // The polynomial equations of all covers of a given size, in exact arithmetic.
 import { DsysError } from '../../lib/errors.js';
-import { checkChoice, checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import { range } from '../linalg/dense.js';
 import { toRows, type MatrixInput } from '../linalg/input.js';
 import { binomial, subsets } from '../linalg/subsets.js';

@@ -1,7 +1,7 @@
 // Covers that need not be least, and subspaces with a given restriction pencil.
 import { DsysError } from '../../lib/errors.js';
+import { checkOptions } from '../arguments/checks.js';
 import { multiply, reciprocals, scale, scaleBy, subtract, transposeTimes } from '../linalg/arithmetic.js';
-import { checkOptions } from '../linalg/arguments.js';
 import { hstack, transpose, vstack, zeros } from '../linalg/dense.js';
 import { requireShape, type MatrixInput } from '../linalg/input.js';
 import { normBound } from '../linalg/norms.js';

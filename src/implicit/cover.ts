@@ -1,5 +1,5 @@
 // Least dynamic covers of implicit systems.
-import { checkChoice, checkCount, checkType } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkType } from '../arguments/checks.js';
 import { addProduct, multiply, transposeTimes } from '../linalg/arithmetic.js';
 import { blockDiagonal, hstack, identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
 import type { MatrixInput } from '../linalg/input.js';

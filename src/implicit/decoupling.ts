@@ -1,8 +1,8 @@
 // Disturbance decoupling and exact model matching: both keep the state in a subspace that the output does not see.
 import { DsysError } from '../../lib/errors.js';
-import { admissibility } from '../analysis/admissibility.js';
-import { minimalRealization, toStandardStateSpace } from '../analysis/realization.js';
-import { checkType } from '../linalg/arguments.js';
+import { admissibility } from '../analysis/structure/admissibility.js';
+import { minimalRealization, toStandardStateSpace } from '../analysis/structure/realization.js';
+import { checkType } from '../arguments/checks.js';
 import {
   addProduct,
   multiply,
@@ -19,14 +19,14 @@ import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { sumOfParts } from '../systems/assemble.js';
+import { sumOfParts } from '../systems/connect/assemble.js';
 import {
   makeSystem,
   massMatrix,
   toDenseSystem,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
 import { leastCover, type Unsolvable } from './cover.js';
 import { Geometry, unitColumns } from './geometry.js';
 import { checked, judgeFor, readColumns, type Checked } from './system.js';

@@ -1,7 +1,7 @@
 // Descriptor realizations of matrix fractions and of polynomial matrices.
 import { DsysError } from '../../lib/errors.js';
-import { realizationEvaluator } from '../analysis/evaluator.js';
-import { checkChoice, checkType } from '../linalg/arguments.js';
+import { realizationEvaluator } from '../analysis/frequency/evaluator.js';
+import { checkChoice, checkType } from '../arguments/checks.js';
 import { addProduct, multiply, negate, reciprocals, scale, transposeTimes } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { complexMultiply, complexSubtract } from '../linalg/complex-matrix.js';
@@ -32,16 +32,16 @@ import {
   type PolynomialMatrixInput,
 } from '../polynomial/matrix.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { sumOfParts } from '../systems/assemble.js';
-import { readLabels } from '../systems/labels.js';
-import { scalePorts } from '../systems/normalized.js';
+import { sumOfParts } from '../systems/connect/assemble.js';
+import { readLabels } from '../systems/state-space/labels.js';
 import {
   makeSystem,
   toDenseSystem,
   transposeRealization,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
+import { scalePorts } from '../systems/transform/normalized.js';
 import { chainCoefficients, integratorChains, leadingUnits } from './chains.js';
 import { checked, judgeFor, type Checked } from './system.js';
 

@@ -1,6 +1,6 @@
 // Systems of least order that reproduce exact data. The state sequence is a cover of the outputs under the time shift.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkOptions, invalidArgument } from '../linalg/arguments.js';
+import { checkOptions, invalidArgument } from '../arguments/checks.js';
 import { scaleBy } from '../linalg/arithmetic.js';
 import {
   at,
@@ -17,8 +17,8 @@ import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
-import { readLabels } from '../systems/labels.js';
-import { makeSystem, type DenseSystem } from '../systems/system.js';
+import { readLabels } from '../systems/state-space/labels.js';
+import { makeSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { leastCover } from './cover.js';
 import { Geometry } from './geometry.js';
 import { checked, judgeFor, readRows, type Checked } from './system.js';

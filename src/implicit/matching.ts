@@ -1,6 +1,6 @@
 // Controllers in series with a plant that give it the behavior of a model.
 import { DsysError } from '../../lib/errors.js';
-import { checkChoice } from '../linalg/arguments.js';
+import { checkChoice } from '../arguments/checks.js';
 import { negate } from '../linalg/arithmetic.js';
 import { range, zeros } from '../linalg/dense.js';
 import type { RankOptions } from '../linalg/rank.js';
@@ -17,7 +17,7 @@ import {
   submatrix,
   type PolynomialMatrix,
 } from '../polynomial/matrix.js';
-import { absolute } from '../systems/sampled.js';
+import { absolute } from '../systems/identity-checks.js';
 import {
   compared,
   eliminated,

@@ -1,5 +1,5 @@
 // Observers of a linear function of the state. They are covers of the dual system.
-import { admissibility } from '../analysis/admissibility.js';
+import { admissibility } from '../analysis/structure/admissibility.js';
 import { addIdentity, addProduct, multiply, scale, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { blockMatrix, hstack, identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
@@ -9,7 +9,7 @@ import type { RankOptions } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { shiftedPencil } from '../pencil/jordan.js';
 import { kroneckerParts } from '../pencil/kronecker-parts.js';
-import { makeSystem, type DenseSystem } from '../systems/system.js';
+import { makeSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { leastCover, type Unsolvable } from './cover.js';
 import { Geometry, unitColumns, unitYardstick } from './geometry.js';
 import {

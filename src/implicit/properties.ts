@@ -1,5 +1,5 @@
 // Controllability, observability and minimality of implicit systems.
-import { checkChoice } from '../linalg/arguments.js';
+import { checkChoice } from '../arguments/checks.js';
 import { multiply, transposeTimes } from '../linalg/arithmetic.js';
 import { hstack, identity, zeros } from '../linalg/dense.js';
 import type { RankOptions } from '../linalg/rank.js';

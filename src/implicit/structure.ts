@@ -9,7 +9,7 @@ import type { FullPencil } from '../pencil/kronecker-form.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { readPencil } from '../pencil/structure.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/system.js';
+import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { Geometry, judgedForm, unitYardstick } from './geometry.js';
 import { checked, judgeFor, readColumns, readRows, type Checked } from './system.js';
 

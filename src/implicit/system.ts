@@ -1,5 +1,5 @@
 // Implicit systems, whose E and A may be rectangular, and the arguments that all their functions share.
-import { checkOptions, describe } from '../linalg/arguments.js';
+import { checkOptions, describe } from '../arguments/checks.js';
 import { transpose, zeros } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
 import type { RankOptions } from '../linalg/rank.js';
@@ -8,9 +8,9 @@ import type { DenseMatrix } from '../linalg/types.js';
 import { readPencil } from '../pencil/structure.js';
 import { PolynomialJudge } from '../polynomial/judge.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { readLabels } from '../systems/labels.js';
-import { verify } from '../systems/sampled.js';
-import { massMatrix, toDenseSystem } from '../systems/system.js';
+import { verify } from '../systems/identity-checks.js';
+import { readLabels } from '../systems/state-space/labels.js';
+import { massMatrix, toDenseSystem } from '../systems/state-space/system.js';
 
 /** E x' = A x + B u, y = C x + D u. E and A have the same size, but need not be square. */
 export interface ImplicitMatrices {

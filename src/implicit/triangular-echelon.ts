@@ -5,7 +5,7 @@ import { readDense, type MatrixInput } from '../linalg/input.js';
 import { maxAbs } from '../linalg/norms.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { absolute } from '../systems/sampled.js';
+import { absolute } from '../systems/identity-checks.js';
 import { checked, judgeFor, type Checked } from './system.js';
 
 export interface TriangularEchelon extends Checked {

@@ -4,7 +4,7 @@ import { access, constants, open, readFile, realpath, rename, rm, stat, writeFil
 import { basename, dirname, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DsysError } from '../../lib/errors.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { gunzip } from './compression.js';
 import type { Budget } from './limits.js';
 

@@ -1,4 +1,4 @@
-import { checkChoice, checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import { maxAbs } from '../linalg/norms.js';
 import { naming, readBytes, readPath } from './files.js';
 import { parseTouchstone } from './formats/touchstone.js';

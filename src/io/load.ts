@@ -1,5 +1,5 @@
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkOptions, checkType } from '../linalg/arguments.js';
+import { checkOptions, checkType } from '../arguments/checks.js';
 import type { System } from '../systems/any-system.js';
 import { naming, readPath, statIfAny } from './files.js';
 import { buildModel, findModels } from './layouts/find-model.js';

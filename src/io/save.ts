@@ -4,7 +4,7 @@ import { DsysError } from '../../lib/errors.js';
 import { countNonzeros } from '../linalg/sparse.js';
 import type { Matrix } from '../linalg/types.js';
 import { requireSystem, toStateSpace, type System } from '../systems/any-system.js';
-import { massMatrix } from '../systems/system.js';
+import { massMatrix } from '../systems/state-space/system.js';
 import { NAMES_FILE } from './file-names.js';
 import {
   checkWritable,

@@ -1,5 +1,5 @@
 // Tables of numbers, as spreadsheets and programs export them.
-import { describe } from '../linalg/arguments.js';
+import { describe } from '../arguments/checks.js';
 import { dense } from '../linalg/dense.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { badFile, Budget } from './limits.js';

@@ -1,6 +1,6 @@
 // Bytes to lines, and words to numbers: the one place that knows encodings and spellings.
 import { isUtf8 } from 'node:buffer';
-import { describe } from '../linalg/arguments.js';
+import { describe } from '../arguments/checks.js';
 import { badFile, requireWithin } from './limits.js';
 
 const CHUNK_BYTES = 2 ** 22;

@@ -1,7 +1,7 @@
 // The program of a worker process: one job at a time, as its parent sends them.
 import { writeFileSync } from 'node:fs';
 import { endWithParent } from '../../lib/environment.js';
-import type { Progress } from '../linalg/progress.js';
+import type { Progress } from '../arguments/progress.js';
 import { toFailure, type Assignment, type Outcome, type Report } from './messages.js';
 import { badJob, pack, unpack, type Listener } from './packet.js';
 import { findJob } from './table.js';

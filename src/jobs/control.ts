@@ -1,7 +1,7 @@
 // The caller's two ways to stop a job, joined in one signal whose reason is the error to throw.
 import { setMaxListeners } from 'node:events';
 import { DsysError } from '../../lib/errors.js';
-import { checkOptions, checkPositive, invalidArgument } from '../linalg/arguments.js';
+import { checkOptions, checkPositive, invalidArgument } from '../arguments/checks.js';
 
 export interface JobControl {
   /** Stops the job, which then fails with ABORTED. */

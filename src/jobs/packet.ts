@@ -1,6 +1,6 @@
 // Values on their way between processes: a JSON tree, with the contents of typed arrays kept beside it.
 import { DsysError } from '../../lib/errors.js';
-import { describe } from '../linalg/arguments.js';
+import { describe } from '../arguments/checks.js';
 import { isSystem, type System } from '../systems/any-system.js';
 import { reviveSystem, type Revival } from './revive.js';
 

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { checkCount, checkOptions, checkPositive } from '../linalg/arguments.js';
+import { checkCount, checkOptions, checkPositive } from '../arguments/checks.js';
 import { machineMemory, MIB } from './memory.js';
 import { createRunner, type JobRunner } from './runner.js';
 import { Scheduler, type PoolStatus, type Sizing } from './scheduler.js';

@@ -1,14 +1,19 @@
 // Turns the fields of a system that came from another process into a system again.
 import { DsysError } from '../../lib/errors.js';
-import { describe } from '../linalg/arguments.js';
+import { describe } from '../arguments/checks.js';
 import type { Matrix } from '../linalg/types.js';
 import type { System } from '../systems/any-system.js';
-import { dss } from '../systems/construct.js';
-import { makeTransferMatrix, makeZeroPoleGain, tf, zpk } from '../systems/rational.js';
-import { makeSecondOrder } from '../systems/second-order.js';
-import { makeStructured } from '../systems/structured.js';
-import { secondOrder, structured } from '../systems/structured-construct.js';
-import { makeSystem, QUIETLY_DENSE_STATES, type StateSpace, type SystemLabels } from '../systems/system.js';
+import { makeTransferMatrix, makeZeroPoleGain, tf, zpk } from '../systems/rational/rational.js';
+import { secondOrder, structured } from '../systems/second-order/construct.js';
+import { makeSecondOrder } from '../systems/second-order/second-order.js';
+import { makeStructured } from '../systems/second-order/structured.js';
+import { dss } from '../systems/state-space/construct.js';
+import {
+  makeSystem,
+  QUIETLY_DENSE_STATES,
+  type StateSpace,
+  type SystemLabels,
+} from '../systems/state-space/system.js';
 
 interface Reviver<Kind> {
   /** Through the public constructor, which may factor a matrix. */

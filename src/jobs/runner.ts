@@ -1,9 +1,9 @@
 // The job interface, which the pool and the queue share. They differ only in how a packed job is executed.
 import { DsysError } from '../../lib/errors.js';
-import type { FrequencyResponse, ResponseOptions } from '../analysis/frequency-response.js';
-import { checkCount, checkOptions, checkType, describe, invalidArgument } from '../linalg/arguments.js';
+import type { FrequencyResponse, ResponseOptions } from '../analysis/frequency/response.js';
+import { checkCount, checkOptions, checkType, describe, invalidArgument } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { readVector } from '../linalg/input.js';
-import type { OnProgress } from '../linalg/progress.js';
 import type { ReductionOptions } from '../reduction/reduce.js';
 import type { System } from '../systems/any-system.js';
 import { controlled, type JobControl } from './control.js';

@@ -1,6 +1,6 @@
 // The functions that a job can name: whatever the package exports, loaded when first needed.
 import { DsysError } from '../../lib/errors.js';
-import { describe } from '../linalg/arguments.js';
+import { describe } from '../arguments/checks.js';
 
 const loadRoot = () => import('../index.js');
 

@@ -1,6 +1,6 @@
 // Turns what callers pass as a matrix into a checked copy, and matrices back into nested arrays.
 import { DsysError } from '../../lib/errors.js';
-import { checkCount, checkOptions, invalidArgument } from './arguments.js';
+import { checkCount, checkOptions, invalidArgument } from '../arguments/checks.js';
 import { complexAt } from './complex-matrix.js';
 import { at, dense, fromFunction, range } from './dense.js';
 import { columnIndicesOf, fromTriplets, toDense, type Triplets } from './sparse.js';

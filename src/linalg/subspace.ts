@@ -1,6 +1,6 @@
 // Images, kernels and least-norm solutions, each from one recorded rank decision.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkPositive } from './arguments.js';
+import { checkPositive } from '../arguments/checks.js';
 import { multiply, reciprocals, scaleBy, transposeTimes } from './arithmetic.js';
 import { columnRange } from './dense.js';
 import { decideRank, defaultRankTolerance, narrowest, rankWarnings, type RankDecision } from './rank.js';

@@ -1,6 +1,6 @@
 // MATLAB's ways of passing arguments.
 import { DsysError } from '../../lib/errors.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { isList } from '../linalg/input.js';
 import type { RankOptions } from '../linalg/rank.js';
 

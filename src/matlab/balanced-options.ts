@@ -1,11 +1,11 @@
 // MATLAB's options for balanced truncation, as options of `planReduction`.
 import { DsysError } from '../../lib/errors.js';
+import { zeros } from '../linalg/dense.js';
 import { readDense, toRows, type MatrixInput } from '../linalg/input.js';
 import type { MethodOptions } from '../reduction/options.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
-import { ss } from '../systems/construct.js';
-import { isSparse, QUIETLY_DENSE_STATES } from '../systems/system.js';
-import { zeros } from '../linalg/dense.js';
+import { ss } from '../systems/state-space/construct.js';
+import { isSparse, QUIETLY_DENSE_STATES } from '../systems/state-space/system.js';
 import { optional, readChoice } from './arguments.js';
 
 export interface BalancedOptions {

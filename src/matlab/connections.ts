@@ -1,19 +1,14 @@
 // Connections, and the functions that stand for MATLAB's operators on models. Channels count from 1.
 import { DsysError } from '../../lib/errors.js';
 import { isSystem, type System } from '../systems/any-system.js';
-import * as connect from '../systems/interconnect.js';
-import type { Operand } from '../systems/interconnect.js';
-import { factorProduct, fractionLoop, fractionProduct, fractionSum } from '../systems/rational-arithmetic.js';
-import {
-  isRational,
-  makeTransferMatrix,
-  zpk as factored,
-  type Factors,
-  type Fraction,
-} from '../systems/rational.js';
-import type { StateSpace } from '../systems/system.js';
+import type { Operand } from '../systems/connect/interconnect.js';
+import { factorProduct, fractionLoop, fractionProduct, fractionSum } from '../systems/rational/arithmetic.js';
+import { isRational, makeTransferMatrix, zpk as factored } from '../systems/rational/rational.js';
+import type { Factors, Fraction } from '../systems/rational/types.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { fromOneBased, refuseExtra } from './arguments.js';
 import { inFormOf, ss } from './models.js';
+import * as connect from '../systems/connect/interconnect.js';
 
 type Numbers = number | readonly number[];
 

@@ -1,6 +1,6 @@
 // Schur and QZ decompositions of real or complex matrices.
 import { DsysError } from '../../lib/errors.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { modulus } from '../linalg/complex.js';
 import { parts } from '../linalg/complex-matrix.js';
 import { isList, readVector, requireShape, requireSquare } from '../linalg/input.js';

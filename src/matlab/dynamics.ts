@@ -1,17 +1,21 @@
 // Poles, zeros, minimal realizations and sampling, by the names of the Control System Toolbox.
 import { DsysError } from '../../lib/errors.js';
-import { matchedForm } from '../analysis/matched.js';
-import { poles } from '../analysis/poles.js';
-import { minimalRealization } from '../analysis/realization.js';
-import { toContinuousTime, toDiscreteTime, type DiscreteTimeOptions } from '../analysis/sampling.js';
-import { toZeroPoleGain } from '../analysis/transfer-matrix.js';
-import { zeros } from '../analysis/zeros.js';
-import { checkPositive, checkType } from '../linalg/arguments.js';
+import { matchedForm } from '../analysis/discretize/matched.js';
+import {
+  toContinuousTime,
+  toDiscreteTime,
+  type DiscreteTimeOptions,
+} from '../analysis/discretize/sampling.js';
+import { poles } from '../analysis/structure/poles.js';
+import { minimalRealization } from '../analysis/structure/realization.js';
+import { toZeroPoleGain } from '../analysis/structure/transfer-matrix.js';
+import { zeros } from '../analysis/structure/zeros.js';
+import { checkPositive, checkType } from '../arguments/checks.js';
 import type { MatrixInput } from '../linalg/input.js';
 import { EPS, type Complex } from '../linalg/types.js';
 import { isSystem, type System } from '../systems/any-system.js';
-import { withoutCommonRoots } from '../systems/rational-arithmetic.js';
-import { isRational, makeZeroPoleGain } from '../systems/rational.js';
+import { withoutCommonRoots } from '../systems/rational/arithmetic.js';
+import { isRational, makeZeroPoleGain } from '../systems/rational/rational.js';
 import {
   optional,
   readChoice,

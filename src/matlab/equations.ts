@@ -1,16 +1,16 @@
 // Matrix equations and state feedback, by the names of the Control System Toolbox. Here the feedback is u = -K x.
 import { DsysError } from '../../lib/errors.js';
 import { placeEigenvalues } from '../equations/assignment/place.js';
-import { solveLyapunov, solveLyapunovFactor } from '../equations/lyapunov.js';
-import { solveRiccati } from '../equations/riccati.js';
-import { solveSylvester } from '../equations/sylvester.js';
+import { solveLyapunov, solveLyapunovFactor } from '../equations/lyapunov/lyapunov.js';
+import { solveRiccati } from '../equations/riccati/riccati.js';
+import { solveSylvester } from '../equations/sylvester/sylvester.js';
 import { multiply, negate, scale, symmetricPart, transposeTimes } from '../linalg/arithmetic.js';
 import { identity, transpose, zeros } from '../linalg/dense.js';
 import { readDense, type MatrixInput } from '../linalg/input.js';
 import { qr } from '../linalg/qr.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
-import { isDiscrete, toDenseSystem } from '../systems/system.js';
+import { isDiscrete, toDenseSystem } from '../systems/state-space/system.js';
 import { optional, readChoice, refuseExtra } from './arguments.js';
 import { ss } from './models.js';
 import { noted, warningsOf } from './warnings.js';

@@ -1,35 +1,33 @@
 // Making models and reading their data.
 import { DsysError } from '../../lib/errors.js';
-import { explicitForm, minimalRealization } from '../analysis/realization.js';
-import { toTransferMatrix, toZeroPoleGain } from '../analysis/transfer-matrix.js';
+import { explicitForm, minimalRealization } from '../analysis/structure/realization.js';
+import { toTransferMatrix, toZeroPoleGain } from '../analysis/structure/transfer-matrix.js';
 import { copy } from '../linalg/dense.js';
 import { readDense, readMatrix, toRows, type MatrixInput } from '../linalg/input.js';
 import { sparseIdentity, toSparse } from '../linalg/sparse.js';
 import type { Complex, DenseMatrix, Matrix } from '../linalg/types.js';
 import { padPolynomial, type Polynomial } from '../polynomial/scalar.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
-import { dss as descriptor } from '../systems/construct.js';
 import {
   isRational,
   tf as fractions,
   zpk as factors,
-  type Grid,
   type RootsInput,
-  type TransferMatrix,
   type TransferMatrixInput,
-  type ZeroPoleGain,
   type ZeroPoleGainInput,
-} from '../systems/rational.js';
-import { requireSecondOrder, type SecondOrderSystem } from '../systems/second-order.js';
-import { secondOrder } from '../systems/structured-construct.js';
+} from '../systems/rational/rational.js';
+import type { Grid, TransferMatrix, ZeroPoleGain } from '../systems/rational/types.js';
+import { secondOrder } from '../systems/second-order/construct.js';
+import { requireSecondOrder, type SecondOrderSystem } from '../systems/second-order/second-order.js';
+import { dss as descriptor } from '../systems/state-space/construct.js';
 import {
   makeSystem,
   massMatrix,
-  toDenseSystem,
   MAX_DENSE_STATES,
+  toDenseSystem,
   type StateSpace,
   type SystemLabels,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
 import { optional, readChoice, readPairs, refuseExtra } from './arguments.js';
 import { noted, warningsOf } from './warnings.js';
 

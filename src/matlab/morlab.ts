@@ -1,12 +1,12 @@
 // The reductions of descriptor systems in Benner and Werner's MORLAB: [rom, info] = ml_xx_dss(sys, opts).
-import { hankelSingularValues } from '../analysis/hankel-values.js';
-import { checkCount, checkFinite } from '../linalg/arguments.js';
+import { hankelSingularValues } from '../analysis/energy/hankel-values.js';
+import { checkCount, checkFinite } from '../arguments/checks.js';
 import type { MethodOptions } from '../reduction/options.js';
 import { planReduction, type ReductionPlan } from '../reduction/reduce.js';
 import type { Reduction } from '../reduction/result.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
-import { dss, type DescriptorInput } from '../systems/construct.js';
-import { makeSystem, massMatrix, type StateSpace } from '../systems/system.js';
+import { dss, type DescriptorInput } from '../systems/state-space/construct.js';
+import { makeSystem, massMatrix, type StateSpace } from '../systems/state-space/system.js';
 import { readChoice, readPairs } from './arguments.js';
 import { orderForOwnBound } from './reducespec.js';
 import { noted } from './warnings.js';

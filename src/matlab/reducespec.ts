@@ -1,6 +1,6 @@
 // The task-based workflow: reducespec describes a reduction, and getrom carries it out.
 import { DsysError } from '../../lib/errors.js';
-import { checkOptions, checkPositive, invalidArgument } from '../linalg/arguments.js';
+import { checkOptions, checkPositive, invalidArgument } from '../arguments/checks.js';
 import { modulus } from '../linalg/complex.js';
 import type { Complex } from '../linalg/types.js';
 import type { MethodOptions, ReductionTarget } from '../reduction/options.js';

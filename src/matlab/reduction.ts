@@ -1,15 +1,15 @@
 // The reduction commands of the Control System and Robust Control Toolboxes.
 import { DsysError } from '../../lib/errors.js';
-import { hankelSingularValues } from '../analysis/hankel-values.js';
-import { splitFiniteInfinite, splitStableUnstable } from '../analysis/splits.js';
+import { hankelSingularValues } from '../analysis/energy/hankel-values.js';
+import { splitFiniteInfinite, splitStableUnstable } from '../analysis/structure/splits.js';
 import { negate } from '../linalg/arithmetic.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { balancedRealization, eliminateStates } from '../reduction/realizations.js';
 import { planReduction, type ReductionPlan } from '../reduction/reduce.js';
 import type { Reduction } from '../reduction/result.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { sum } from '../systems/interconnect.js';
-import { makeSystem, type StateSpace } from '../systems/system.js';
+import { sum } from '../systems/connect/interconnect.js';
+import { makeSystem, type StateSpace } from '../systems/state-space/system.js';
 import { fromOneBased, optional, readChoice, readPairs, refuseExtra, type Omitted } from './arguments.js';
 import { balancedMethod, type BalancedOptions } from './balanced-options.js';
 import { allValues, orderForOwnBound } from './reducespec.js';

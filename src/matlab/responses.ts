@@ -1,12 +1,12 @@
 // Norms and responses. They return data and draw nothing; arrays are indexed in MATLAB's order, from 0.
-import { dcGain } from '../analysis/dc-gain.js';
-import { evaluate, frequencyResponse } from '../analysis/frequency-response.js';
-import { logSpaced } from '../analysis/frequency-grid.js';
-import { h2Norm, linfNorm } from '../analysis/norms.js';
-import { bodeResponse, singularValueResponse } from '../analysis/response-curves.js';
-import { simulate } from '../analysis/simulation.js';
-import { impulseResponse, stepResponse, type TimeResponse } from '../analysis/time-response.js';
-import { checkPositive, invalidArgument } from '../linalg/arguments.js';
+import { h2Norm, linfNorm } from '../analysis/energy/norms.js';
+import { dcGain } from '../analysis/frequency/dc-gain.js';
+import { logSpaced } from '../analysis/frequency/grid.js';
+import { evaluate, frequencyResponse } from '../analysis/frequency/response.js';
+import { bodeResponse, singularValueResponse } from '../analysis/frequency/response-curves.js';
+import { impulseResponse, stepResponse, type TimeResponse } from '../analysis/time/response.js';
+import { simulate } from '../analysis/time/simulation.js';
+import { checkPositive, invalidArgument } from '../arguments/checks.js';
 import { complexAt } from '../linalg/complex-matrix.js';
 import { at, fromFunction, range, transpose } from '../linalg/dense.js';
 import { isList, readDense, type MatrixInput } from '../linalg/input.js';

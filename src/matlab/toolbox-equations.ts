@@ -1,6 +1,6 @@
 // Design and matrix equations, by the names of Varga's Descriptor Systems Toolbox. Here the feedback is u = F x.
 import { placeEigenvalues, stabilize, type PairInput } from '../equations/assignment/place.js';
-import { solveCoupledSylvester } from '../equations/sylvester.js';
+import { solveCoupledSylvester } from '../equations/sylvester/sylvester.js';
 import type { MatrixInput as Input } from '../linalg/input.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { isSystem, type System } from '../systems/any-system.js';

@@ -1,15 +1,15 @@
 // The seven mex functions of Varga's Descriptor Systems Toolbox. They take plain matrices, and E may be [].
-import { irreducibleRealization, minimalRealization } from '../analysis/realization.js';
+import { irreducibleRealization, minimalRealization } from '../analysis/structure/realization.js';
+import { checkFinite, invalidArgument } from '../arguments/checks.js';
 import { placeEigenvalues } from '../equations/assignment/place.js';
-import { solveLyapunov, solveLyapunovFactor } from '../equations/lyapunov.js';
-import { checkFinite, invalidArgument } from '../linalg/arguments.js';
+import { solveLyapunov, solveLyapunovFactor } from '../equations/lyapunov/lyapunov.js';
 import { negate } from '../linalg/arithmetic.js';
 import { modulus } from '../linalg/complex.js';
 import { reversed, transpose, zeros } from '../linalg/dense.js';
 import { readDense, type MatrixInput as Input } from '../linalg/input.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { orderedQz } from '../pencil/ordered-qz.js';
-import type { StateSpace } from '../systems/system.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import {
   optional,
   readChoice,

@@ -1,7 +1,7 @@
 // Poles, zeros and condensed forms, by the names of Varga's Descriptor Systems Toolbox.
 import { DsysError } from '../../lib/errors.js';
-import { poles } from '../analysis/poles.js';
-import { zeros } from '../analysis/zeros.js';
+import { poles } from '../analysis/structure/poles.js';
+import { zeros } from '../analysis/structure/zeros.js';
 import { balanceDescriptor, qrForm, rqForm, svdForm } from '../factorization/forms.js';
 import {
   controllabilityForm,
@@ -16,7 +16,7 @@ import type { Complex, DenseMatrix } from '../linalg/types.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { kroneckerForm, pencilEigenvalues, type KroneckerForm } from '../pencil/structure.js';
 import { isSystem, type System } from '../systems/any-system.js';
-import type { StateSpace } from '../systems/system.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { optional, readChoice, readTolerance, refuseExtra, type Tolerance } from './arguments.js';
 import { dss } from './models.js';
 import { noted } from './warnings.js';

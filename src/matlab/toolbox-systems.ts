@@ -1,7 +1,13 @@
 // Conversions, inverses and factorizations, by the names of Varga's Descriptor Systems Toolbox. A tf or zpk model
 // gives results of its own kind.
-import { explicitForm, irreducibleRealization, minimalRealization } from '../analysis/realization.js';
-import { toTransferMatrix, toZeroPoleGain } from '../analysis/transfer-matrix.js';
+import { DsysError } from '../../lib/errors.js';
+import {
+  explicitForm,
+  irreducibleRealization,
+  minimalRealization,
+} from '../analysis/structure/realization.js';
+import { toTransferMatrix, toZeroPoleGain } from '../analysis/structure/transfer-matrix.js';
+import { checkOptions } from '../arguments/checks.js';
 import { conjugate } from '../factorization/conjugate.js';
 import { normalizedLeftCoprime, normalizedRightCoprime } from '../factorization/coprime.js';
 import type { FreePoleOptions } from '../factorization/gains.js';
@@ -9,12 +15,10 @@ import { innerOuter } from '../factorization/inner-outer.js';
 import { inverse } from '../factorization/inverse.js';
 import { pseudoInverse } from '../factorization/pseudo-inverse.js';
 import { spectralSplit } from '../factorization/spectral-split.js';
-import { DsysError } from '../../lib/errors.js';
-import { checkOptions } from '../linalg/arguments.js';
 import type { RankEvidence } from '../linalg/subspace.js';
 import type { System } from '../systems/any-system.js';
-import type { TransferMatrix, ZeroPoleGain } from '../systems/rational.js';
-import type { StateSpace } from '../systems/system.js';
+import type { TransferMatrix, ZeroPoleGain } from '../systems/rational/types.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { readChoice, readTolerance, refuseExtra, type Tolerance } from './arguments.js';
 import { inFormOf } from './models.js';
 import { noted, warningsOf } from './warnings.js';

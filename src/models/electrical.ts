@@ -1,10 +1,10 @@
 // Circuits, eddy currents and a piezoelectric rod.
-import { checkChoice, checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import { fromFunction, range, transpose } from '../linalg/dense.js';
 import { assemble } from '../linalg/sparse.js';
-import { magnetoQuasistatic, secondOrderIndex1 } from '../systems/block-classes.js';
-import { mnaCircuit } from '../systems/circuit.js';
-import type { StateSpace } from '../systems/system.js';
+import { magnetoQuasistatic, secondOrderIndex1 } from '../systems/classes/block-classes.js';
+import { mnaCircuit } from '../systems/classes/circuit.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { checkModelSize } from './size.js';
 import { banded, eighths, tridiagonal } from './stencils.js';
 

@@ -1,11 +1,11 @@
 // Transport and flow models with algebraic equations.
-import { checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkCount, checkOptions } from '../arguments/checks.js';
 import { transpose } from '../linalg/dense.js';
-import { assemble, combineSparse, scaleMatrix } from '../linalg/sparse.js';
 import { seededRandom } from '../linalg/random.js';
-import { semiExplicitIndex1, stokesIndex2 } from '../systems/block-classes.js';
-import { joinBlocks } from '../systems/blocks.js';
-import type { StateSpace } from '../systems/system.js';
+import { assemble, combineSparse, scaleMatrix } from '../linalg/sparse.js';
+import { semiExplicitIndex1, stokesIndex2 } from '../systems/classes/block-classes.js';
+import { joinBlocks } from '../systems/classes/blocks.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { checkModelSize } from './size.js';
 import { banded, eighths, tridiagonal } from './stencils.js';
 

@@ -16,5 +16,5 @@ export {
   type MechanicalBlocks,
   type SecondOrderIndex1Blocks,
   type StokesBlocks,
-} from '../systems/block-classes.js';
-export { mnaCircuit, type CircuitBlocks } from '../systems/circuit.js';
+} from '../systems/classes/block-classes.js';
+export { mnaCircuit, type CircuitBlocks } from '../systems/classes/circuit.js';

@@ -1,7 +1,7 @@
-import { checkCount } from '../linalg/arguments.js';
+import { checkCount } from '../arguments/checks.js';
 import { fromFunction, zeros } from '../linalg/dense.js';
 import { assemble } from '../linalg/sparse.js';
-import { makeSystem, type SparseSystem } from '../systems/system.js';
+import { makeSystem, type SparseSystem } from '../systems/state-space/system.js';
 import { checkModelSize } from './size.js';
 
 const [MASS, STIFFNESS, DAMPING] = [100, 2, 5];

@@ -1,9 +1,9 @@
-import { checkChoice, checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import { weightedSum } from '../linalg/combination.js';
 import { fromFunction, transpose, zeros } from '../linalg/dense.js';
 import { assemble } from '../linalg/sparse.js';
 import type { SparseMatrix } from '../linalg/types.js';
-import { makeSecondOrder, type SecondOrderSystem } from '../systems/second-order.js';
+import { makeSecondOrder, type SecondOrderSystem } from '../systems/second-order/second-order.js';
 import { checkModelSize } from './size.js';
 
 export interface PlateOptions {

@@ -1,6 +1,6 @@
 // Minimal dynamic covers.
 import { DsysError } from '../../lib/errors.js';
-import { checkOptions } from '../linalg/arguments.js';
+import { checkOptions } from '../arguments/checks.js';
 import {
   addProduct,
   multiply,

@@ -1,5 +1,5 @@
 import { DsysError } from '../../lib/errors.js';
-import { checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkCount, checkOptions } from '../arguments/checks.js';
 import {
   add,
   multiply,

@@ -1,4 +1,4 @@
-import { checkChoice, checkOptions, checkPositive } from '../linalg/arguments.js';
+import { checkChoice, checkOptions, checkPositive } from '../arguments/checks.js';
 import { multiply, transposeTimes } from '../linalg/arithmetic.js';
 import { complex, modulus } from '../linalg/complex.js';
 import { block, columnRange, copy, rowRange, setBlock } from '../linalg/dense.js';

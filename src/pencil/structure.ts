@@ -1,6 +1,6 @@
 // The public functions on the structure of a pencil.
 import type { Warning } from '../../lib/errors.js';
-import { checkChoice, checkOptions, checkPositive } from '../linalg/arguments.js';
+import { checkChoice, checkOptions, checkPositive } from '../arguments/checks.js';
 import { scaleBy } from '../linalg/arithmetic.js';
 import { identity, range, select, sum } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';

@@ -4,16 +4,16 @@ import { maxAbs } from '../linalg/norms.js';
 import type { DenseMatrix } from '../linalg/types.js';
 
 /** A left and a right factor; `undefined` stands for the identity. */
-export type Factors = readonly [left: DenseMatrix | undefined, right: DenseMatrix | undefined];
+export type FactorPair = readonly [left: DenseMatrix | undefined, right: DenseMatrix | undefined];
 
 /**
  * The X with A X B' + sign C X D' = F, or `undefined` at a zero pivot or on overflow. All four are upper
  * quasi-triangular. Cost: O(n^3), nearly all in matrix products.
  */
 export function solveTriangular(
-  [a, b]: Factors,
+  [a, b]: FactorPair,
   sign: 1 | -1,
-  [c, d]: Factors,
+  [c, d]: FactorPair,
   f: DenseMatrix,
 ): DenseMatrix | undefined {
   const present = { hasA: Boolean(a), hasB: Boolean(b), hasC: Boolean(c), hasD: Boolean(d) };

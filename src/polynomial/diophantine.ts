@@ -1,6 +1,6 @@
 // Pole assignment for one input and one output, by the equation np nc + dp dc = phi.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkCount, checkOptions } from '../arguments/checks.js';
 import { add, addProduct, multiply, scaleBy } from '../linalg/arithmetic.js';
 import { dense, hstack, range, select, vstack, zeros } from '../linalg/dense.js';
 import { invertibleLu } from '../linalg/lu.js';

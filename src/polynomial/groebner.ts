@@ -1,6 +1,6 @@
 // Gröbner bases over the rationals.
 import { DsysError } from '../../lib/errors.js';
-import { checkChoice, checkCount, checkOptions } from '../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import { range } from '../linalg/dense.js';
 import {
   collectTerms,

@@ -1,6 +1,6 @@
 // The polynomials of a feedback loop with one input and one output.
 import { DsysError } from '../../lib/errors.js';
-import { checkOptions } from '../linalg/arguments.js';
+import { checkOptions } from '../arguments/checks.js';
 import { EPS } from '../linalg/types.js';
 import { requireDegree } from './gcd/set.js';
 import {

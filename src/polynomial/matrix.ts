@@ -1,6 +1,6 @@
 // Polynomial matrices and their arithmetic.
 import { DsysError } from '../../lib/errors.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { addProduct, combine } from '../linalg/arithmetic.js';
 import { accumulate, fromParts } from '../linalg/complex-matrix.js';
 import { at, blockMatrix, fromFunction, range, select, transpose, zeros } from '../linalg/dense.js';

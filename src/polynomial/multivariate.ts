@@ -1,6 +1,6 @@
 // Exact polynomials in several variables. Only their zeros matter, so they are kept with coprime whole coefficients.
 import { DsysError } from '../../lib/errors.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { isList } from '../linalg/input.js';
 
 /** `coefficient` x1^exponents[0] x2^exponents[1] ... */

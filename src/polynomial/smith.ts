@@ -1,6 +1,6 @@
 // The Smith-McMillan form of a matrix fraction, and the Smith form of a polynomial matrix.
 import { DsysError } from '../../lib/errors.js';
-import { checkOptions } from '../linalg/arguments.js';
+import { checkOptions } from '../arguments/checks.js';
 import { complex, modulus } from '../linalg/complex.js';
 import { block, identity, range, sum } from '../linalg/dense.js';
 import { frobeniusNorm } from '../linalg/norms.js';

@@ -1,20 +1,24 @@
-export { gramianFactors, type DescriptorGramians, type GramianOptions } from '../analysis/gramian-factors.js';
+export {
+  gramianFactors,
+  type DescriptorGramians,
+  type GramianOptions,
+} from '../analysis/energy/gramian-factors.js';
 export {
   modalDominance,
   type DominanceOptions,
   type ModalDominance,
   type Mode,
-} from '../analysis/modal-dominance.js';
+} from '../analysis/structure/modal-dominance.js';
 export {
   blockDiagonalize,
   type BlockOptions,
   type ModalForm,
   type PoleList,
-} from '../analysis/modal-form.js';
-export { markovParameters, transferMoments, type MarkovParameters } from '../analysis/moments.js';
-export { moebiusTransform } from '../analysis/passivity.js';
-export { spectralProjectors, type SpectralProjectors } from '../analysis/splits.js';
-export type { GramianFactors } from '../equations/gramians.js';
+} from '../analysis/structure/modal-form.js';
+export { markovParameters, transferMoments, type MarkovParameters } from '../analysis/frequency/moments.js';
+export { moebiusTransform } from '../analysis/energy/passivity.js';
+export { spectralProjectors, type SpectralProjectors } from '../analysis/structure/splits.js';
+export type { GramianFactors } from '../equations/lyapunov/gramians.js';
 export {
   parametricReduction,
   type Parameter,
@@ -22,13 +26,13 @@ export {
   type ParametricModel,
   type ParametricOptions,
   type ParametricSample,
-} from './parametric.js';
+} from './families/parametric.js';
 export {
   periodicBalancedTruncation,
   type PeriodicOptions,
   type PeriodicReduction,
   type PeriodicSystem,
-} from './periodic.js';
+} from './families/periodic.js';
 export { methodNames } from './reduce.js';
 export { balancedRealization, eliminateStates, type BalancedRealization } from './realizations.js';
 export {
@@ -46,10 +50,10 @@ export {
   type Interpolation,
   type InterpolationOptions,
 } from './structured/interpolation.js';
-export { discretizeSecondOrder, type DifferenceScheme } from '../systems/second-order-discrete.js';
+export { discretizeSecondOrder, type DifferenceScheme } from '../systems/second-order/difference-schemes.js';
 export {
   barycentricLoewner,
   type BarycentricData,
   type BarycentricForm,
   type BarycentricModel,
-} from './fit/barycentric.js';
+} from '../fit/barycentric.js';

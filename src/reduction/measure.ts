@@ -1,18 +1,18 @@
 // The error of a reduced model against the original, from few evaluations of the original.
-import { realizationEvaluator, type Evaluator } from '../analysis/evaluator.js';
-import { boundaryPoint, logSpaced, poleBand, type Band } from '../analysis/frequency-grid.js';
-import { gainPeaks } from '../analysis/peak-gain.js';
-import type { Peak } from '../analysis/peak-search.js';
+import { realizationEvaluator, type Evaluator } from '../analysis/frequency/evaluator.js';
+import { boundaryPoint, logSpaced, poleBand, type Band } from '../analysis/frequency/grid.js';
+import { gainPeaks } from '../analysis/frequency/peak-gain.js';
+import type { Peak } from '../analysis/frequency/peak-search.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { negate } from '../linalg/arithmetic.js';
 import { distance, modulus } from '../linalg/complex.js';
 import { complexMultiply, complexSubtract } from '../linalg/complex-matrix.js';
 import { rowRange } from '../linalg/dense.js';
-import type { OnProgress } from '../linalg/progress.js';
 import { singularValues, spectralNorm } from '../linalg/svd.js';
 import type { Complex, ComplexMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
-import { productOfParts, sumOfParts } from '../systems/assemble.js';
-import type { Realization } from '../systems/system.js';
+import { productOfParts, sumOfParts } from '../systems/connect/assemble.js';
+import type { Realization } from '../systems/state-space/system.js';
 
 /** Up to this order the norm of an error system is certified by level sets; above, its resonances are swept. */
 export const CERTIFIED_STATES = 400;

@@ -1,12 +1,12 @@
 import { DsysError } from '../../lib/errors.js';
-import type { BlockOptions, PoleList } from '../analysis/modal-form.js';
-import { checkChoice, checkCount, checkPositive, checkType, invalidArgument } from '../linalg/arguments.js';
-import type { OnProgress } from '../linalg/progress.js';
+import type { BlockOptions, PoleList } from '../analysis/structure/modal-form.js';
+import { checkChoice, checkCount, checkPositive, checkType, invalidArgument } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { Complex } from '../linalg/types.js';
 import type { System } from '../systems/any-system.js';
-import type { DifferenceScheme } from '../systems/second-order-discrete.js';
-import type { BalancingVariant } from './second-order/balancing.js';
+import type { DifferenceScheme } from '../systems/second-order/difference-schemes.js';
+import type { BalancingVariant } from './second-order/variants.js';
 
 /** How small the model should be. Give at most one of the first three. */
 export interface ReductionTarget {

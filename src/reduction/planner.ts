@@ -1,6 +1,6 @@
 // Chooses the order for a target, and gathers the evidence for the result. The same for every method.
 import type { Warning } from '../../lib/errors.js';
-import type { OnProgress } from '../linalg/progress.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { narrowest, rankWarnings } from '../linalg/rank.js';
 import { DEFAULT_RELATIVE_TOLERANCE, type ReductionTarget } from './options.js';
 import type { Candidate, Reducer } from './reducer.js';

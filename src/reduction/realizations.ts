@@ -1,9 +1,9 @@
 // Reduction by hand: a balanced realization, and the removal of chosen states.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { decompose } from '../analysis/decomposition.js';
 import { denseArgument, type AnalysisOptions } from '../analysis/options.js';
-import { gramianFactors } from '../equations/gramians.js';
-import { checkOptions, checkType, invalidArgument } from '../linalg/arguments.js';
+import { decompose } from '../analysis/structure/decomposition.js';
+import { checkOptions, checkType, invalidArgument } from '../arguments/checks.js';
+import { gramianFactors } from '../equations/lyapunov/gramians.js';
 import { addProduct, subtract } from '../linalg/arithmetic.js';
 import {
   block,
@@ -24,9 +24,9 @@ import type { DenseMatrix } from '../linalg/types.js';
 import { requireRegular } from '../pencil/regularity.js';
 import { isSurelyInvertible } from '../pencil/stability-region.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import { selectPorts, sumOfParts } from '../systems/assemble.js';
-import { finiteInfiniteParts } from '../systems/finite-infinite.js';
-import { realizePolynomialPart } from '../systems/polynomial-realization.js';
+import { selectPorts, sumOfParts } from '../systems/connect/assemble.js';
+import { finiteInfiniteParts } from '../systems/minimal/finite-infinite.js';
+import { realizePolynomialPart } from '../systems/minimal/polynomial-realization.js';
 import {
   isDiscrete,
   makeSystem,
@@ -34,7 +34,7 @@ import {
   toDenseSystem,
   type DenseSystem,
   type Realization,
-} from '../systems/system.js';
+} from '../systems/state-space/system.js';
 import { project, squareRoot } from './square-root.js';
 
 export interface BalancedRealization {

@@ -1,9 +1,9 @@
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkChoice, checkOptions, describe, invalidArgument } from '../linalg/arguments.js';
+import { checkChoice, checkOptions, describe, invalidArgument } from '../arguments/checks.js';
 import type { System } from '../systems/any-system.js';
-import type { SecondOrderSystem } from '../systems/second-order.js';
-import type { StructuredSystem } from '../systems/structured.js';
-import type { StateSpace } from '../systems/system.js';
+import type { SecondOrderSystem } from '../systems/second-order/second-order.js';
+import type { StructuredSystem } from '../systems/second-order/structured.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import { automaticMethods, methods } from './methods.js';
 import {
   checkMethodOptions,

@@ -2,7 +2,7 @@
 import type { Warning } from '../../lib/errors.js';
 import type { RankDecision } from '../linalg/rank.js';
 import type { System } from '../systems/any-system.js';
-import type { StateSpace } from '../systems/system.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 import type { MethodOptions } from './options.js';
 import type { ErrorMeasure, OwnBound, PromisedProperty } from './result.js';
 

@@ -1,6 +1,6 @@
 import type { Warning } from '../../lib/errors.js';
 import type { RankDecision } from '../linalg/rank.js';
-import type { StateSpace } from '../systems/system.js';
+import type { StateSpace } from '../systems/state-space/system.js';
 
 /**
  * What `tolerance`, `errorBound` and `measuredError` refer to: the peak of G - Gr over all frequencies, or, if the

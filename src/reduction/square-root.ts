@@ -1,6 +1,6 @@
 // The one projection behind all balancing methods: a method only supplies two Gramian factors.
-import { hankelMatrix } from '../analysis/hankel-values.js';
-import type { GramianFactors } from '../equations/gramians.js';
+import { hankelMatrix } from '../analysis/energy/hankel-values.js';
+import type { GramianFactors } from '../equations/lyapunov/gramians.js';
 import { multiply, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
 import { columnRange, range, sum } from '../linalg/dense.js';
 import { invertibleLu } from '../linalg/lu.js';
@@ -8,7 +8,7 @@ import { frobeniusNorm, magnitudes } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import { svd } from '../linalg/svd.js';
 import { EPS, type DenseMatrix, type Matrix } from '../linalg/types.js';
-import type { Realization } from '../systems/system.js';
+import type { Realization } from '../systems/state-space/system.js';
 
 /** W and V of a projection W' (sE - A) V. */
 export interface Bases {

@@ -1,9 +1,9 @@
 // The report as one HTML page, without scripts and without anything to fetch.
 import { nativeInfo, packageVersion } from '../../lib/environment.js';
-import { statesOf } from '../analysis/compare.js';
+import { statesOf } from '../analysis/frequency/compare.js';
+import { checkOptions, checkType } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { readPath, writeAtomically } from '../io/files.js';
-import { checkOptions, checkType } from '../linalg/arguments.js';
-import type { OnProgress } from '../linalg/progress.js';
 import type { Reduction } from '../reduction/result.js';
 import type { System } from '../systems/any-system.js';
 import { escapeText, shortNumber } from './chart.js';

@@ -1,18 +1,24 @@
 // What a report shows of a reduction, one plot for each question.
 import { DsysError } from '../../lib/errors.js';
-import { gapOf, pairedSampler, sharedFrequencies, statesOf, type PairedSample } from '../analysis/compare.js';
-import { poles } from '../analysis/poles.js';
-import { stepResponse } from '../analysis/time-response.js';
-import { checkOptions, checkType, invalidArgument } from '../linalg/arguments.js';
+import {
+  gapOf,
+  pairedSampler,
+  sharedFrequencies,
+  statesOf,
+  type PairedSample,
+} from '../analysis/frequency/compare.js';
+import { poles } from '../analysis/structure/poles.js';
+import { stepResponse } from '../analysis/time/response.js';
+import { checkOptions, checkType, invalidArgument } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { modulus } from '../linalg/complex.js';
 import { complexAt } from '../linalg/complex-matrix.js';
 import { at, range } from '../linalg/dense.js';
-import type { OnProgress } from '../linalg/progress.js';
 import { spectralNorm } from '../linalg/svd.js';
 import type { Complex, ComplexMatrix } from '../linalg/types.js';
 import type { Reduction } from '../reduction/result.js';
 import { isSystem, type System } from '../systems/any-system.js';
-import { isDiscrete } from '../systems/system.js';
+import { isDiscrete } from '../systems/state-space/system.js';
 import { drawChart, type Axis, type Chart, type Series } from './chart.js';
 
 export interface ReportPlot {

@@ -1,9 +1,15 @@
 // Turns what callers pass to a public routine into the typed arrays that the addon takes.
-import { checkOptions, invalidArgument } from '../linalg/arguments.js';
+import { checkOptions, invalidArgument } from '../arguments/checks.js';
 import { complexVector, fromParts } from '../linalg/complex-matrix.js';
 import { fromFunction } from '../linalg/dense.js';
-import { isList, readComplex, readComplexList, readDense, readVector } from '../linalg/input.js';
-import type { MatrixInput } from '../linalg/input.js';
+import {
+  isList,
+  readComplex,
+  readComplexList,
+  readDense,
+  readVector,
+  type MatrixInput,
+} from '../linalg/input.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../linalg/types.js';
 
 /** A `ComplexMatrix`, rows of numbers and `{ re, im }`, one such column, or any real matrix. */

@@ -1,4 +1,4 @@
-// The subpath /slicot. docs/routines.md says what each routine does.
+// The subpath /slicot. docs/bindings.md says what each routine does.
 export type { ComplexMatrixInput } from './arguments.js';
 export { ab09ad, ab09bd, ab09cd, ab09dd, ab09ed, ab09fd, ab09gd } from './generated/slicot.js';
 export { ab09hd } from './stochastic.js';

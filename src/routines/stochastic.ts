@@ -2,7 +2,7 @@
 // reduced B as its workspace. And for a truncation to order 0 it returns at once, without the unstable part.
 import type { Warning } from '../../lib/errors.js';
 import * as native from '../../lib/generated/slicot.js';
-import { invalidArgument } from '../linalg/arguments.js';
+import { invalidArgument } from '../arguments/checks.js';
 import { block, blockDiagonal, columnRange, hstack, rowRange, vstack, zeros } from '../linalg/dense.js';
 import { readAb09hd, type Ab09hdArguments } from './generated/slicot.js';
 

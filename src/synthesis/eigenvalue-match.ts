@@ -8,7 +8,7 @@ import { singularValues } from '../linalg/svd.js';
 import { EPS, type Complex } from '../linalg/types.js';
 import type { Pencil } from '../pencil/balance.js';
 import type { Yardstick } from '../pencil/hidden-modes.js';
-import { massMatrix } from '../systems/system.js';
+import { massMatrix } from '../systems/state-space/system.js';
 
 /** Whether two values are one eigenvalue, as far as rounding lets anyone tell. */
 export type Sameness = (a: Complex, b: Complex) => boolean;

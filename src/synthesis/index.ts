@@ -5,22 +5,22 @@ export {
   type FaultDetectorOptions,
   type FaultIsolationBank,
   type FaultIsolationOptions,
-} from './fault-detection.js';
-export type { FaultChannels } from './fault-model.js';
+} from './fault/detection.js';
+export type { FaultChannels } from './fault/model.js';
 export {
   achievableSignatures,
   type AchievableSignatures,
   type SignatureOptions,
-} from './fault-signatures.js';
-export { esprCertificate, type EsprCertificate } from './espr-certificate.js';
-export { esprSynthesis, type EsprSynthesis, type EsprSynthesisOptions } from './espr-synthesis.js';
+} from './fault/signatures.js';
+export { esprCertificate, type EsprCertificate } from './positive-real/certificate.js';
+export { esprSynthesis, type EsprSynthesis, type EsprSynthesisOptions } from './positive-real/synthesis.js';
 export {
   movableEigenvalues,
   shiftEigenvalues,
   type MovableEigenvalues,
   type Shift,
   type ShiftOptions,
-} from './shift.js';
+} from './shift/shift.js';
 export {
   placeEigenvalues,
   stabilize,

@@ -9,8 +9,8 @@ import type { Complex } from '../linalg/types.js';
 import { deflation, type Yardstick } from '../pencil/hidden-modes.js';
 import { shiftedPencil } from '../pencil/jordan.js';
 import { diagonalBlocks, eigenvalues } from '../pencil/schur.js';
-import { massMatrix, transposeRealization, type Realization } from '../systems/system.js';
-import { projected } from '../systems/unobservable.js';
+import { projected } from '../systems/minimal/unobservable.js';
+import { massMatrix, transposeRealization, type Realization } from '../systems/state-space/system.js';
 import { matchedPlaces, namedPlaces, samenessIn, withCopies } from './eigenvalue-match.js';
 
 export interface MovingPart {

@@ -1,7 +1,8 @@
 // State feedback for large sparse systems, designed on a small model and checked on the large one.
 import { DsysError, hasCode, type Warning } from '../../lib/errors.js';
+import { checkChoice, checkCount, checkOptions, checkType } from '../arguments/checks.js';
+import type { OnProgress } from '../arguments/progress.js';
 import { readLimits } from '../equations/low-rank/arguments.js';
-import { eigenvaluesNear } from '../equations/low-rank/eigen-search.js';
 import { gainOfFactor, riccatiFactor } from '../equations/low-rank/riccati.js';
 import {
   bernoulliGain,
@@ -10,14 +11,13 @@ import {
   verdictOf,
   type InitialFeedback,
 } from '../equations/low-rank/stabilization.js';
-import { StableSplit } from '../equations/low-rank/unstable-modes.js';
-import { stabilizingRiccati } from '../equations/riccati.js';
-import { checkChoice, checkCount, checkOptions, checkType } from '../linalg/arguments.js';
+import { stabilizingRiccati } from '../equations/riccati/riccati.js';
+import { eigenvaluesNear } from '../equations/sparse-spectrum/eigen-search.js';
+import { StableSplit } from '../equations/sparse-spectrum/unstable-modes.js';
 import { multiply, negate, reciprocals, scaleBy, subtract, transposeTimes } from '../linalg/arithmetic.js';
 import { complex, divide, modulus } from '../linalg/complex.js';
 import { identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
 import { solve } from '../linalg/lu.js';
-import type { OnProgress } from '../linalg/progress.js';
 import { disposing } from '../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
@@ -25,9 +25,9 @@ import { DEFAULT_H2_STEPS, type H2Method, type H2Result } from '../reduction/spa
 import { rehearsed, settled } from '../reduction/sparse/h2-methods.js';
 import { standInFor } from '../reduction/sparse/stand-in.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
-import type { Operator } from '../systems/operator.js';
-import { feedbackOperator } from '../systems/operator-derived.js';
-import { pencilOperator, type PencilOperator } from '../systems/operator-pencil.js';
+import { feedbackOperator } from '../systems/operator/derived.js';
+import type { Operator } from '../systems/operator/operator.js';
+import { pencilOperator, type PencilOperator } from '../systems/operator/pencil.js';
 
 export interface StabilizingFeedback {
   /** The feedback u = F x. It does not act on the part of the state that the constraints fix. */

@@ -1,7 +1,7 @@
-import { checkOptions, checkPositive } from '../linalg/arguments.js';
+import { checkOptions, checkPositive } from '../arguments/checks.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { toStateSpace, type System } from './any-system.js';
-import { toDenseSystem, type DenseSystem } from './system.js';
+import { toDenseSystem, type DenseSystem } from './state-space/system.js';
 
 /** The arguments of a function on the structure of a system: `rankTolerance` and the `other` options are allowed. */
 export function denseArgument<Options extends RankOptions>(

@@ -1,9 +1,9 @@
 // The ways that only larger dense models take: the modal form, Smith's method and the blocked Hammarling method.
 import { expect, test } from 'vitest';
-import { boundaryValues } from '../../src/analysis/boundary-values.js';
-import { provedPeak } from '../../src/analysis/peak-bisection.js';
-import { schurGramianFactors } from '../../src/equations/gramians.js';
-import { smithGramianFactors } from '../../src/equations/smith-gramians.js';
+import { boundaryValues } from '../../src/analysis/frequency/boundary-values.js';
+import { provedPeak } from '../../src/analysis/frequency/peak-bisection.js';
+import { schurGramianFactors } from '../../src/equations/lyapunov/gramians.js';
+import { smithGramianFactors } from '../../src/equations/lyapunov/smith-gramians.js';
 import { hinfNorm, reduce, ss } from '../../src/index.js';
 import { add, addIdentity, multiply, scale, subtract, timesTranspose } from '../../src/linalg/arithmetic.js';
 import {

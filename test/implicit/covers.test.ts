@@ -22,7 +22,7 @@ import { columnRange, hstack, identity, transpose, vstack, zeros } from '../../s
 import { maxAbs } from '../../src/linalg/norms.js';
 import { qr } from '../../src/linalg/qr.js';
 import { seededRandom } from '../../src/linalg/random.js';
-import { productOfParts } from '../../src/systems/assemble.js';
+import { productOfParts } from '../../src/systems/connect/assemble.js';
 import { isInvariant, liesIn, markovParameters, observerError, simulate } from '../support/implicit.js';
 import { expectClose, expectError, expectSameTransfer, expectSameValues } from '../support/oracle.js';
 import { inOtherUnits, knownSystem, sped } from '../support/systems.js';

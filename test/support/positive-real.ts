@@ -22,7 +22,7 @@ import {
   vstack,
   zeros,
 } from '../../src/linalg/dense.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 import { transferAt } from './oracle.js';
 
 /** The least eigenvalue of G + G* at a frequency, for one or two ports. */

@@ -1,12 +1,12 @@
 // Second-order models for tests, and their transfer functions in plain JavaScript.
-import { logSpaced } from '../../src/analysis/frequency-grid.js';
+import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import { frequencyResponse, secondOrder } from '../../src/index.js';
-import { complexSubtract } from '../../src/linalg/complex-matrix.js';
-import { spectralNorm } from '../../src/linalg/svd.js';
 import { addIdentity, scaleBy, timesTranspose } from '../../src/linalg/arithmetic.js';
+import { complexSubtract } from '../../src/linalg/complex-matrix.js';
+import { matrix } from '../../src/linalg/input.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { toDense } from '../../src/linalg/sparse.js';
-import { matrix } from '../../src/linalg/input.js';
+import { spectralNorm } from '../../src/linalg/svd.js';
 import { rowsOf, transferAt } from './oracle.js';
 
 /** A first-order form that the library did not make, for `transferAt`. */

@@ -4,7 +4,7 @@ import { range } from '../../src/linalg/dense.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { assemble, forEachNonzero } from '../../src/linalg/sparse.js';
 import * as models from '../../src/models/index.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 
 export const sparseClasses = [
   { name: 'heat', system: models.heat2d(5), kind: 'invertible-e', index: 0 },

@@ -2,7 +2,7 @@
 import { dss } from '../../src/index.js';
 import { multiply, negate, scale, scaleBy, subtract } from '../../src/linalg/arithmetic.js';
 import { blockDiagonal, blockMatrix, hstack, range, vstack, zeros } from '../../src/linalg/dense.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 import { mul } from './oracle.js';
 import { inOtherUnits, knownSystem, mixed } from './systems.js';
 

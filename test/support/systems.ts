@@ -6,7 +6,7 @@ import { matrix } from '../../src/linalg/input.js';
 import { qr } from '../../src/linalg/qr.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { toDense } from '../../src/linalg/sparse.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 
 export const randomOrthogonal = (random, n: number) => qr(random.matrix(n, n)).basis();
 

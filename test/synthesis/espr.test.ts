@@ -7,7 +7,7 @@ import { seededRandom } from '../../src/linalg/random.js';
 import { leastEigenvalue } from '../../src/linalg/symmetric.js';
 import { eigenvalues } from '../../src/pencil/schur.js';
 import { esprCertificate, esprSynthesis } from '../../src/synthesis/index.js';
-import { massMatrix } from '../../src/systems/system.js';
+import { massMatrix } from '../../src/systems/state-space/system.js';
 import { expectClose, expectError, expectSameTransfer } from '../support/oracle.js';
 import { curablePlant, leastOnSweep, loopOf } from '../support/positive-real.js';
 import { inOtherUnits, mixed } from '../support/systems.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Comparison } from '../../analysis/compare.js';
+import type { Comparison } from '../../analysis/frequency/compare.js';
 import {
   addAssignment,
   examples,
@@ -31,7 +31,7 @@ async function run(
   { set, setOther, frequencies, json }: CompareFlags,
 ): Promise<void> {
   const [first, second] = [await loadModel(source, set), await loadModel(other, setOther)];
-  const { compare } = await import('../../analysis/compare.js');
+  const { compare } = await import('../../analysis/frequency/compare.js');
   const result = compare(first.system, second.system, { frequencies, onProgress: showProgress });
   printResult(
     { ...result, warnings: [...first.warnings, ...second.warnings, ...result.warnings] },

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
+import type { Fit, FitOptions } from '../../fit/fit.js';
 import type { FrequencyDataOptions } from '../../io/layouts/response-table.js';
-import type { Fit, FitOptions } from '../../reduction/fit/fit.js';
 import { examples, parseNumber } from '../arguments.js';
 import { formatFacts, formatNumber, printResult } from '../output.js';
 import { showProgress } from '../progress-bar.js';
@@ -36,7 +36,7 @@ async function run(source: string, flags: FitFlags): Promise<void> {
   const write = await modelWriter(output, [source], force);
   const [{ loadFrequencyData }, { fit }] = await Promise.all([
     import('../../io/frequency-data.js'),
-    import('../../reduction/fit/fit.js'),
+    import('../../fit/fit.js'),
   ]);
   const data = await loadFrequencyData(source, { frequencyUnit, columns, inputs });
   const keepStability = allowUnstable ? false : undefined;

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import type { Summary } from '../../analysis/summary.js';
+import type { Summary } from '../../analysis/structure/summary.js';
 import { examples, loadModel, modelCommand, type ModelFlags } from '../arguments.js';
 import { formatFacts, printResult } from '../output.js';
 import { showProgress } from '../progress-bar.js';
@@ -41,7 +41,7 @@ export function addInfo(program: Command): void {
     .addHelpText('after', examples('info model.mat', 'info matrices/ --set E=Mass --json'))
     .action(async (source: string, flags: ModelFlags) => {
       const { system, warnings } = await loadModel(source, flags.set);
-      const { summarize } = await import('../../analysis/summary.js');
+      const { summarize } = await import('../../analysis/structure/summary.js');
       const summary = summarize(system, { onProgress: showProgress });
       printResult({ ...summary, warnings: [...warnings, ...summary.warnings] }, flags.json, describe);
     });

@@ -22,7 +22,7 @@ function describe({ frequencies, response }: { frequencies: Float64Array; respon
 
 async function run(source: string, flags: ModelFlags & { frequencies?: number[] }): Promise<void> {
   const { system, warnings } = await loadModel(source, flags.set);
-  const { frequencyResponse } = await import('../../analysis/frequency-response.js');
+  const { frequencyResponse } = await import('../../analysis/frequency/response.js');
   const { toRows } = await import('../../linalg/input.js');
   const result = frequencyResponse(system, flags.frequencies, { onProgress: showProgress });
   const response = result.response.map((value) =>

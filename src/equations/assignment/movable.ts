@@ -16,10 +16,15 @@ import type { Pencil } from '../../pencil/balance.js';
 import { regularStaircase } from '../../pencil/decouple-infinite.js';
 import { deflation } from '../../pencil/hidden-modes.js';
 import { eigenvalues, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
-import { normalizeStates } from '../../systems/normalized.js';
-import { svdCoordinates } from '../../systems/svd-coordinates.js';
-import { transposeRealization, type Realization } from '../../systems/system.js';
-import { projected, unobservableFinite, yardsticksOf, type Yardsticks } from '../../systems/unobservable.js';
+import { svdCoordinates } from '../../systems/minimal/svd-coordinates.js';
+import {
+  projected,
+  unobservableFinite,
+  yardsticksOf,
+  type Yardsticks,
+} from '../../systems/minimal/unobservable.js';
+import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
+import { normalizeStates } from '../../systems/transform/normalized.js';
 
 export interface Pair extends Pencil {
   readonly B: DenseMatrix;

@@ -1,6 +1,6 @@
 // Eigenvalue assignment and stabilization by state feedback u = F x.
 import { DsysError } from '../../../lib/errors.js';
-import { checkOptions, checkType, invalidArgument } from '../../linalg/arguments.js';
+import { checkOptions, checkType, invalidArgument } from '../../arguments/checks.js';
 import { addIdentity, combine, scale } from '../../linalg/arithmetic.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
@@ -12,9 +12,9 @@ import { eigenvalues, schurForm, type SchurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues, stabilityMargin, type Stability } from '../../pencil/stability-region.js';
 import { pairConjugates } from '../../polynomial/roots.js';
 import { isSystem, type System } from '../../systems/any-system.js';
-import { dss } from '../../systems/construct.js';
 import { denseArgument } from '../../systems/dense-argument.js';
-import { isDiscrete, type Realization } from '../../systems/system.js';
+import { dss } from '../../systems/state-space/construct.js';
+import { isDiscrete, type Realization } from '../../systems/state-space/system.js';
 import { assignEigenvalues, assignmentWarnings, takeNearest, type Assigned } from './assign.js';
 import { FeedbackProblem } from './movable.js';
 

@@ -30,7 +30,7 @@ import { seededRandom } from '../../linalg/random.js';
 import { RankJudge } from '../../linalg/subspace.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
-import { massMatrix } from '../../systems/system.js';
+import { massMatrix } from '../../systems/state-space/system.js';
 import type { Pair } from './movable.js';
 
 /** The method costs O(n^4). */

@@ -8,7 +8,7 @@ import {
   checkType,
   describe,
   invalidArgument,
-} from '../../linalg/arguments.js';
+} from '../../arguments/checks.js';
 import { add, combine, multiply, scale, subtract } from '../../linalg/arithmetic.js';
 import {
   fromFunction,

@@ -1,10 +1,10 @@
 // Strict linear matrix inequalities: first a feasible point or a proof that there is none, then the least cost.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkOptions, checkPositive, checkType } from '../../linalg/arguments.js';
+import { checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { negate, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { diagonalOf, identity, sum, zeros } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { leastEigenvalue } from '../../linalg/symmetric.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { centralPath, type Iterate } from './interior-point.js';

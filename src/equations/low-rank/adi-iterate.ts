@@ -19,12 +19,12 @@ import {
 import { block, blockMatrix, columnRange, identity, setBlock, transpose, zeros } from '../../linalg/dense.js';
 import { solveUpperRight } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
+import { disposing } from '../../linalg/sparse-combination.js';
 import { cholesky, symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
-import { splitFor, type Operator, type ShiftedSolver } from '../../systems/operator.js';
-import { updatedSolver } from '../../systems/operator-derived.js';
-import { disposing } from '../../linalg/sparse-combination.js';
-import { ritzValues, type RitzValue } from './ritz.js';
+import { updatedSolver } from '../../systems/operator/derived.js';
+import { splitFor, type Operator, type ShiftedSolver } from '../../systems/operator/operator.js';
+import { ritzValues, type RitzValue } from '../sparse-spectrum/ritz.js';
 
 export interface LowRankEquation {
   /** Whether E' and A' stand for E and A. */

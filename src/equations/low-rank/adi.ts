@@ -1,11 +1,11 @@
 // Low-rank ADI for several equations of one pencil at once, so that each factorization serves them all.
+import type { OnProgress } from '../../arguments/progress.js';
 import { columnRange, hstack } from '../../linalg/dense.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex } from '../../linalg/types.js';
-import { factorNear, type Operator, type ShiftedSolver } from '../../systems/operator.js';
+import { factorNear, type Operator, type ShiftedSolver } from '../../systems/operator/operator.js';
+import { estimateSpectrum, isSafelyStable, type RitzValue, type Spectrum } from '../sparse-spectrum/ritz.js';
 import { AdiIterate, type LowRankEquation } from './adi-iterate.js';
-import { estimateSpectrum, isSafelyStable, type RitzValue, type Spectrum } from './ritz.js';
 import { initialShifts, projectionShifts, type PlannedShift } from './shifts.js';
 
 export interface IterationOptions {

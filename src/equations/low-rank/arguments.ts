@@ -1,6 +1,6 @@
 // What the public low-rank solvers share: their arguments and their evidence.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkCount, checkPositive, checkType, invalidArgument } from '../../linalg/arguments.js';
+import { checkCount, checkPositive, checkType, invalidArgument } from '../../arguments/checks.js';
 import { complex } from '../../linalg/complex.js';
 import { readComplexList } from '../../linalg/input.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';

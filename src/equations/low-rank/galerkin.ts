@@ -14,6 +14,7 @@ import {
 } from '../../linalg/arithmetic.js';
 import { complex, distance } from '../../linalg/complex.js';
 import { columnRange, hstack, identity, range, sum, transpose, zeros } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { solve } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { leastSquares } from '../../linalg/qr.js';
@@ -21,10 +22,9 @@ import { disposing } from '../../linalg/sparse-combination.js';
 import { cholesky, symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { factorNear, splitFor, type Operator } from '../../systems/operator.js';
-import { stabilizingRiccati } from '../riccati.js';
-import { newDirections } from './basis.js';
-import type { Spectrum } from './ritz.js';
+import { factorNear, splitFor, type Operator } from '../../systems/operator/operator.js';
+import { stabilizingRiccati } from '../riccati/riccati.js';
+import type { Spectrum } from '../sparse-spectrum/ritz.js';
 import { mirroredShift } from './shifts.js';
 import { gramNorm, residualNorm, type FactoredSolution, type Limits } from './solution.js';
 

@@ -1,15 +1,16 @@
 // The proper Gramians of a large sparse system, as low-rank factors.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { formatComplex } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { dualOperator } from '../../systems/operator.js';
-import { pencilOperator } from '../../systems/operator-pencil.js';
-import { isDiscrete } from '../../systems/system.js';
+import { dualOperator } from '../../systems/operator/operator.js';
+import { pencilOperator } from '../../systems/operator/pencil.js';
+import { isDiscrete } from '../../systems/state-space/system.js';
+import { StableSplit } from '../sparse-spectrum/unstable-modes.js';
 import {
   iterationKeys,
   readLimits,
@@ -23,7 +24,6 @@ import { gramianQuadrature } from './quadrature.js';
 import { smithIteration } from './smith.js';
 import { adiSolution, gramNorm, NEGLIGIBLE_COLUMN, residualNorm, type FactoredSolution } from './solution.js';
 import { polesOfModes, probeStability } from './stabilization.js';
-import { StableSplit } from './unstable-modes.js';
 
 const methods = ['adi', 'smith', 'extended-krylov', 'rational-krylov', 'quadrature'] as const;
 

@@ -5,8 +5,8 @@ import { hstack, range, zeros } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { factorNear, splitFor, type Operator } from '../../systems/operator.js';
-import type { Spectrum } from './ritz.js';
+import { factorNear, splitFor, type Operator } from '../../systems/operator/operator.js';
+import type { Spectrum } from '../sparse-spectrum/ritz.js';
 import { gramNorm, NEGLIGIBLE_COLUMN, residualNorm, type FactoredSolution, type Limits } from './solution.js';
 
 /** So far beyond the spectrum, on the axis of the rule, the integrand has fallen below rounding. */

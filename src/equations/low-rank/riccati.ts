@@ -1,6 +1,6 @@
 // The Riccati equation of optimal control for a large sparse system, with a low-rank solution.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import {
   negate,
   reciprocals,
@@ -15,10 +15,11 @@ import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { dualOperator, type Operator } from '../../systems/operator.js';
-import { feedbackOperator } from '../../systems/operator-derived.js';
-import { pencilOperator } from '../../systems/operator-pencil.js';
-import { isDiscrete } from '../../systems/system.js';
+import { feedbackOperator } from '../../systems/operator/derived.js';
+import { dualOperator, type Operator } from '../../systems/operator/operator.js';
+import { pencilOperator } from '../../systems/operator/pencil.js';
+import { isDiscrete } from '../../systems/state-space/system.js';
+import { estimateSpectrum } from '../sparse-spectrum/ritz.js';
 import { runAdi } from './adi.js';
 import {
   iterationKeys,
@@ -29,7 +30,6 @@ import {
   type LowRankSolution,
 } from './arguments.js';
 import { galerkinSolution } from './galerkin.js';
-import { estimateSpectrum } from './ritz.js';
 import {
   adiSolution,
   gramNorm,

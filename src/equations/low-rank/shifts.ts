@@ -3,7 +3,7 @@
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { range, sum } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
-import type { RitzValue, Spectrum } from './ritz.js';
+import type { RitzValue, Spectrum } from '../sparse-spectrum/ritz.js';
 
 /** A shift, and how often its factors are to be used at least. A complex one stands for its conjugate too. */
 export interface PlannedShift {

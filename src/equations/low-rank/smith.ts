@@ -1,7 +1,7 @@
 // The low-rank Smith iteration for A X A' - E X E' + B B' = 0: X is the sum of the squares of (E^-1 A)^k E^-1 B.
 import { hstack, zeros } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
-import type { Operator } from '../../systems/operator.js';
+import type { Operator } from '../../systems/operator/operator.js';
 import { gramNorm, NEGLIGIBLE_COLUMN, type FactoredSolution, type Limits } from './solution.js';
 
 const DIVERGED = 1e30;

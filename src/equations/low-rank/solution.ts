@@ -4,7 +4,7 @@ import { copy, columnRange, hstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import type { Operator } from '../../systems/operator.js';
+import type { Operator } from '../../systems/operator/operator.js';
 import type { AdiResult } from './adi.js';
 
 /** X = Z Z'. */

@@ -1,5 +1,6 @@
 // The first feedback for a large operator, which moves only its unstable poles, and the test of a closed loop.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import {
   addIdentity,
   multiply,
@@ -13,17 +14,16 @@ import { complex, formatComplex } from '../../linalg/complex.js';
 import { identity, transpose, zeros } from '../../linalg/dense.js';
 import { solve } from '../../linalg/lu.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { qr } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import type { Operator } from '../../systems/operator.js';
-import { continuousPoint } from '../../systems/operator-derived.js';
-import { stabilizingRiccati } from '../riccati.js';
-import { isSafelyStable } from './ritz.js';
-import { StableSplit } from './unstable-modes.js';
+import { continuousPoint } from '../../systems/operator/derived.js';
+import type { Operator } from '../../systems/operator/operator.js';
+import { stabilizingRiccati } from '../riccati/riccati.js';
+import { isSafelyStable } from '../sparse-spectrum/ritz.js';
+import { StableSplit } from '../sparse-spectrum/unstable-modes.js';
 
 /** A random column holds about 1 / n of its square in each mode, and less than this share of that once in 10,000 draws. */
 const PROBE_SHARE = 1e-8;

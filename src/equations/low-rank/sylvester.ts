@@ -15,7 +15,7 @@ import {
 } from '../../linalg/dense.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { diagonalBlocks, schurForm } from '../../pencil/schur.js';
-import type { Operator, ShiftedSolver } from '../../systems/operator.js';
+import type { Operator, ShiftedSolver } from '../../systems/operator/operator.js';
 
 /**
  * X with A X + E X M' + F = 0 and, if G is given, Y with A' Y + E' Y M + G = 0. F and G must be projected.

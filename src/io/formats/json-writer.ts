@@ -3,7 +3,7 @@ import { DsysError } from '../../../lib/errors.js';
 import { columnIndicesOf, toSparse } from '../../linalg/sparse.js';
 import type { Complex, Matrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { isRational } from '../../systems/rational.js';
+import { isRational } from '../../systems/rational/rational.js';
 import { JSON_FORMAT, JSON_VERSION } from '../layouts/stored.js';
 import { exactText } from '../text.js';
 

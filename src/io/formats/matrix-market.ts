@@ -1,5 +1,5 @@
 // Matrix Market files. See Boisvert, Pozo and Remington, "The Matrix Market Exchange Formats: Initial Design".
-import { describe } from '../../linalg/arguments.js';
+import { describe } from '../../arguments/checks.js';
 import { badFile, checkShape, damaged, type Budget } from '../limits.js';
 import { requireNumber, textLines, wordsOf, type Line } from '../text.js';
 import { numericArray, sparseVariable, type Variable } from '../variables.js';

@@ -1,5 +1,5 @@
 // What Octave's `save` writes by default: lines "# key: value" that describe a variable, and then its numbers.
-import { describe } from '../../linalg/arguments.js';
+import { describe } from '../../arguments/checks.js';
 import { badFile, checkDepth, checkShape, damaged, type Budget } from '../limits.js';
 import { requireNumber, textLines, wordsOf, type Line } from '../text.js';
 import {

@@ -2,8 +2,8 @@
 import { block } from '../../linalg/dense.js';
 import { assemble, forEachNonzero, sparseIdentity, toDense, transposeMatrix } from '../../linalg/sparse.js';
 import type { Matrix } from '../../linalg/types.js';
-import { dss } from '../../systems/construct.js';
-import type { StateSpace } from '../../systems/system.js';
+import { dss } from '../../systems/state-space/construct.js';
+import type { StateSpace } from '../../systems/state-space/system.js';
 import { isMatrix, scalarOf } from '../variables.js';
 import { withoutFreeMultipliers } from './free-multipliers.js';
 import { feedthrough, isZero, labelsOf, misfit, portMatrix, signsOnDiagonal, squareMatrix } from './ports.js';

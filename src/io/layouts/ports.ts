@@ -2,7 +2,7 @@
 import { DsysError } from '../../../lib/errors.js';
 import { countNonzeros } from '../../linalg/sparse.js';
 import type { Matrix } from '../../linalg/types.js';
-import type { SystemLabels } from '../../systems/system.js';
+import type { SystemLabels } from '../../systems/state-space/system.js';
 import { describeVariable, isMatrix, scalarOf, stringsOf, type Variable } from '../variables.js';
 import { hasSize, setting, type Role, type Scope } from './scope.js';
 

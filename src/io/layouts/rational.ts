@@ -1,8 +1,9 @@
 // Saved transfer functions, whose properties are cells with one item for each output and input.
+import { DsysError } from '../../../lib/errors.js';
 import { range } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
-import { tf, zpk, type TransferMatrix, type ZeroPoleGain } from '../../systems/rational.js';
-import { DsysError } from '../../../lib/errors.js';
+import { tf, zpk } from '../../systems/rational/rational.js';
+import type { TransferMatrix, ZeroPoleGain } from '../../systems/rational/types.js';
 import { damaged } from '../limits.js';
 import { entriesOf, fieldOf } from '../variables.js';
 import { labelsOf } from './ports.js';

@@ -1,6 +1,6 @@
 // The variables of a file or struct, as the caller's `set` changes them.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkOptions, invalidArgument } from '../../linalg/arguments.js';
+import { checkOptions, invalidArgument } from '../../arguments/checks.js';
 import { parts } from '../../linalg/complex-matrix.js';
 import { dense } from '../../linalg/dense.js';
 import { countNonzeros, scaleMatrix, sparseIdentity, transposeMatrix } from '../../linalg/sparse.js';

@@ -1,7 +1,7 @@
 // Models M q'' + D q' + K q = B u, y = C q + Cv q' + Du u, whose damping may be called D, E or C.
 import type { Matrix } from '../../linalg/types.js';
-import type { SecondOrderSystem } from '../../systems/second-order.js';
-import { secondOrder } from '../../systems/structured-construct.js';
+import { secondOrder } from '../../systems/second-order/construct.js';
+import type { SecondOrderSystem } from '../../systems/second-order/second-order.js';
 import { isMatrix, scalarOf } from '../variables.js';
 import { feedthrough, isZero, labelsOf, misfit, portMatrix, signsOnDiagonal, squareMatrix } from './ports.js';
 import { hasSize, setting, type Role, type Scope } from './scope.js';

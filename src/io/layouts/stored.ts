@@ -1,13 +1,13 @@
 // The versioned JSON form, which docs/files.md describes. Nothing in it is guessed.
 import { DsysError } from '../../../lib/errors.js';
-import { describe } from '../../linalg/arguments.js';
+import { describe } from '../../arguments/checks.js';
 import { toRows } from '../../linalg/input.js';
 import type { System } from '../../systems/any-system.js';
-import { dss } from '../../systems/construct.js';
-import { tf, zpk } from '../../systems/rational.js';
-import { secondOrder, structured } from '../../systems/structured-construct.js';
-import type { SystemLabels } from '../../systems/system.js';
-import type { Term } from '../../systems/terms.js';
+import { tf, zpk } from '../../systems/rational/rational.js';
+import { secondOrder, structured } from '../../systems/second-order/construct.js';
+import type { Term } from '../../systems/second-order/terms.js';
+import { dss } from '../../systems/state-space/construct.js';
+import type { SystemLabels } from '../../systems/state-space/system.js';
 import { badFile } from '../limits.js';
 import { fieldOf, isMatrix, scalarOf, stringsOf, type Struct, type Variable } from '../variables.js';
 import { hasSize, type Scope } from './scope.js';

@@ -1,5 +1,5 @@
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, invalidArgument } from '../../linalg/arguments.js';
+import { checkCount, invalidArgument } from '../../arguments/checks.js';
 
 /** What callers and workers of one queue both take. */
 export interface QueueSettings {

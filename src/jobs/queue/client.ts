@@ -1,7 +1,7 @@
 // The caller's side of the queue.
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
-import { checkCount, checkOptions, checkPositive, invalidArgument } from '../../linalg/arguments.js';
+import { checkCount, checkOptions, checkPositive, invalidArgument } from '../../arguments/checks.js';
 import { abortedError, checkControl, controlled, unlessAborted, type JobControl } from '../control.js';
 import { requireMemory } from '../memory.js';
 import { resultOf, toFailure, type JobEvent, type Outcome } from '../messages.js';

@@ -1,7 +1,7 @@
 // Jobs and outcomes as JSON, for Redis. They outlive the version that wrote them: any change needs a new FORMAT,
 // and a reader for each older one.
 import { DsysError } from '../../../lib/errors.js';
-import { describe } from '../../linalg/arguments.js';
+import { describe } from '../../arguments/checks.js';
 import { formatBytes, MIB } from '../memory.js';
 import type { Failure, Job, Outcome } from '../messages.js';
 import { badJob, type Json, type Packet } from '../packet.js';

@@ -1,7 +1,7 @@
 // The worker's side of the queue. Jobs run in a pool, so this process is always free to renew their locks.
 import type { Job as QueuedJob } from 'bullmq';
 import { hasCode, type DsysError, type ErrorCode } from '../../../lib/errors.js';
-import { checkCount, checkOptions, checkType } from '../../linalg/arguments.js';
+import { checkCount, checkOptions, checkType } from '../../arguments/checks.js';
 import { abortedError, timedOut } from '../control.js';
 import { toFailure, type JobEvent, type Outcome } from '../messages.js';
 import { readSizing, sizingKeys, type WorkerSizing } from '../pool.js';

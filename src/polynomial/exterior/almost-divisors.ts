@@ -1,6 +1,6 @@
 // Polynomials that almost divide all maximal minors of a matrix: its almost zeros, taken together.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { joinEvidence } from '../../linalg/subspace.js';
 import type { Complex } from '../../linalg/types.js';
 import { optimalDivisor, type OptimalGcd } from '../gcd/optimal.js';

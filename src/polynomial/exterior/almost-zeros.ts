@@ -1,6 +1,6 @@
 // Points at which all polynomials of a set are small, and which so attract the roots of their combinations.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkOptions, checkCount } from '../../linalg/arguments.js';
+import { checkOptions, checkCount } from '../../arguments/checks.js';
 import { complex, distance, modulus, times } from '../../linalg/complex.js';
 import { range } from '../../linalg/dense.js';
 import { readComplex, readVector } from '../../linalg/input.js';

@@ -1,6 +1,6 @@
 // The linear part of determinantal assignment: which polynomials are combinations of the minors.
 import { DsysError } from '../../../lib/errors.js';
-import { checkOptions } from '../../linalg/arguments.js';
+import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, multiply, reciprocals, scaleBy } from '../../linalg/arithmetic.js';
 import { range, select, transpose } from '../../linalg/dense.js';
 import { columnNorms, frobeniusNorm, powerOfTwo } from '../../linalg/norms.js';

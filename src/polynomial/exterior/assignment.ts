@@ -1,6 +1,6 @@
 // Determinantal assignment: a constant H with det(H M(s)) equal to a given polynomial.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkCount, checkOptions, checkPositive } from '../../linalg/arguments.js';
+import { checkChoice, checkCount, checkOptions, checkPositive } from '../../arguments/checks.js';
 import { multiply, reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { at, fromFunction, identity, range, transpose, zeros } from '../../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js';

@@ -1,6 +1,6 @@
 // The minors of a constant matrix, and the way back from them.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkOptions } from '../../linalg/arguments.js';
+import { checkCount, checkOptions } from '../../arguments/checks.js';
 import { subtract } from '../../linalg/arithmetic.js';
 import { dense, fromFunction, select } from '../../linalg/dense.js';
 import { readDense, readVector, type MatrixInput } from '../../linalg/input.js';

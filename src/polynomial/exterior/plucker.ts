@@ -7,7 +7,7 @@ import {
   checkType,
   describe,
   invalidArgument,
-} from '../../linalg/arguments.js';
+} from '../../arguments/checks.js';
 import { negate, scale } from '../../linalg/arithmetic.js';
 import { columnRange, fromFunction, hstack, range, transpose, zeros } from '../../linalg/dense.js';
 import { readDense, requireShape, requireSquare, type MatrixInput } from '../../linalg/input.js';

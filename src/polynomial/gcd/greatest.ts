@@ -1,6 +1,6 @@
 // The greatest common divisor of polynomials that are known up to a relative tolerance.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { range } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';

@@ -1,6 +1,6 @@
 // The least bound on the change of every coefficient that gives two polynomials a common factor.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkCount, checkOptions } from '../../linalg/arguments.js';
+import { checkCount, checkOptions } from '../../arguments/checks.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { blockDiagonal, columnRange, hstack, identity, range, vstack } from '../../linalg/dense.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';

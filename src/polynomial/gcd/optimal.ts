@@ -1,6 +1,6 @@
 // The approximate common divisor of least strength.
 import { type Warning } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { range } from '../../linalg/dense.js';
 import { frobeniusNorm, powerOfTwo } from '../../linalg/norms.js';
 import { decideRank } from '../../linalg/rank.js';

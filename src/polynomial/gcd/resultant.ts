@@ -1,6 +1,6 @@
 // Sylvester matrices, and what is read from them directly.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions, checkPositive } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions, checkPositive } from '../../arguments/checks.js';
 import { at, block, fromFunction, identity, range, select, transpose } from '../../linalg/dense.js';
 import { determinant, lu, solveUpper } from '../../linalg/lu.js';
 import { decideRank, type RankOptions } from '../../linalg/rank.js';

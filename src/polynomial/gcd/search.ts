@@ -1,6 +1,6 @@
 // The search for the divisor of least strength, one degree at a time.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkPositive } from '../../linalg/arguments.js';
+import { checkCount, checkPositive } from '../../arguments/checks.js';
 import { range } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';

@@ -1,6 +1,6 @@
 // Sets of polynomials and their generalized Sylvester matrix.
 import { DsysError } from '../../../lib/errors.js';
-import { invalidArgument } from '../../linalg/arguments.js';
+import { invalidArgument } from '../../arguments/checks.js';
 import { fromFunction, range, transpose, vstack } from '../../linalg/dense.js';
 import { toRows } from '../../linalg/input.js';
 import { qr } from '../../linalg/qr.js';

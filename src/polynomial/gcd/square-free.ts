@@ -1,6 +1,6 @@
 // Multiple roots and clusters of roots, as a product of powers of square-free factors.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkOptions, invalidArgument } from '../../linalg/arguments.js';
+import { checkCount, checkOptions, invalidArgument } from '../../arguments/checks.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { columnRange, hstack, range, sum } from '../../linalg/dense.js';
 import { isList } from '../../linalg/input.js';

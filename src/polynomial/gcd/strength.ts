@@ -1,6 +1,6 @@
 // The strength of an approximate common divisor: the change of the Sylvester matrix that makes it exact.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice, checkOptions } from '../../linalg/arguments.js';
+import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { normOf } from '../descent.js';
 import { unlessOverflow } from '../overflow.js';
 import {

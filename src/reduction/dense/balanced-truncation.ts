@@ -1,8 +1,8 @@
 // Lyapunov balancing of the stable proper part.
-import { padded } from '../../analysis/hankel-values.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
+import { padded } from '../../analysis/energy/hankel-values.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { once } from '../../linalg/once.js';
-import type { Realization } from '../../systems/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import { project, squareRoot, truncationBound, type SquareRoot } from '../square-root.js';
 import { denseProblem, type DenseProblem } from './problem.js';

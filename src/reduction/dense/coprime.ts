@@ -1,23 +1,23 @@
 // Methods that reduce stable factors of G = N M^-1, and with them the unstable poles: LQG, H-infinity and coprime.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
-import { padded } from '../../analysis/hankel-values.js';
-import { gramianFactors } from '../../equations/gramians.js';
-import { stabilizingRiccati } from '../../equations/riccati.js';
-import { invalidArgument } from '../../linalg/arguments.js';
+import { padded } from '../../analysis/energy/hankel-values.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { invalidArgument } from '../../arguments/checks.js';
+import { gramianFactors } from '../../equations/lyapunov/gramians.js';
+import { stabilizingRiccati } from '../../equations/riccati/riccati.js';
 import { add, addIdentity, addProduct, multiply, scale, transposeTimes } from '../../linalg/arithmetic.js';
 import { identity, rowRange, vstack, zeros } from '../../linalg/dense.js';
 import { solveRight, solveUpper } from '../../linalg/lu.js';
+import { once } from '../../linalg/once.js';
 import { cholesky } from '../../linalg/symmetric.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import { transposeRealization, type Realization } from '../../systems/system.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import { project, squareRoot, truncationBound } from '../square-root.js';
 import { denseProblem, type DenseProblem } from './problem.js';
 import { residualize, withDcCheck } from './singular-perturbation.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { once } from '../../linalg/once.js';
 
 type Kind = NonNullable<MethodOptions['factors']>;
 

@@ -1,10 +1,10 @@
 // Positive-real and bounded-real balancing, which keep passivity and contractivity.
 import { DsysError } from '../../../lib/errors.js';
-import { realizationEvaluator } from '../../analysis/evaluator.js';
-import { padded } from '../../analysis/hankel-values.js';
-import { contractivity, passivity } from '../../analysis/passivity.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { gramianFactors } from '../../equations/gramians.js';
+import { padded } from '../../analysis/energy/hankel-values.js';
+import { contractivity, passivity } from '../../analysis/energy/passivity.js';
+import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { gramianFactors } from '../../equations/lyapunov/gramians.js';
 import { add, addIdentity, negate, scale, symmetricPart, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { parts as complexParts } from '../../linalg/complex-matrix.js';
@@ -12,8 +12,8 @@ import { transpose, vstack, zeros } from '../../linalg/dense.js';
 import { once } from '../../linalg/once.js';
 import { leastEigenvalue } from '../../linalg/symmetric.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { fromContinuous } from '../../systems/cayley.js';
-import { transposeRealization, type Realization } from '../../systems/system.js';
+import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
+import { fromContinuous } from '../../systems/transform/cayley.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import type { PromisedProperty } from '../result.js';
 import { project, squareRoot, truncationBound, type SquareRoot } from '../square-root.js';

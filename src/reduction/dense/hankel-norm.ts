@@ -1,10 +1,10 @@
 // Glover's optimal approximation in the Hankel norm.
 import { ab09cd } from '../../../lib/generated/slicot.js';
-import { hankelMatrix } from '../../analysis/hankel-values.js';
-import { gramianFactors } from '../../equations/gramians.js';
+import { hankelMatrix } from '../../analysis/energy/hankel-values.js';
+import { gramianFactors } from '../../equations/lyapunov/gramians.js';
 import { powerOfTwo } from '../../linalg/norms.js';
 import { spectralNorm } from '../../linalg/svd.js';
-import type { Realization } from '../../systems/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import { difference } from '../measure.js';
 import type { Method } from '../reducer.js';
 import { project, type SquareRoot } from '../square-root.js';

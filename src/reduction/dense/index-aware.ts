@@ -1,9 +1,14 @@
 // Index-aware reduction (Ali, Banagaaya, Schilders and Tischendorf, "Index-aware model order reduction for linear
 // index-2 DAEs with constant coefficients"): any method for ordinary systems, on the differential part alone.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice } from '../../linalg/arguments.js';
+import { checkChoice } from '../../arguments/checks.js';
 import { solve } from '../../linalg/lu.js';
-import { makeSystem, toDenseSystem, type Realization, type StateSpace } from '../../systems/system.js';
+import {
+  makeSystem,
+  toDenseSystem,
+  type Realization,
+  type StateSpace,
+} from '../../systems/state-space/system.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import { denseProblem } from './problem.js';
 

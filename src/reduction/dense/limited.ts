@@ -1,13 +1,13 @@
 // Balancing on Gramians that count only a band of frequencies or a window of time (Gawronski and Juang, "Model
 // reduction in limited time and frequency intervals").
 import { DsysError, hasCode } from '../../../lib/errors.js';
-import { condensedSolver, type CondensedSolver } from '../../analysis/condensed-solver.js';
-import type { Band } from '../../analysis/frequency-grid.js';
-import { padded } from '../../analysis/hankel-values.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { outputsAt } from '../../analysis/time-response.js';
-import { transition } from '../../analysis/time-stepping.js';
-import { gramianFactors, type GramianFactors } from '../../equations/gramians.js';
+import { padded } from '../../analysis/energy/hankel-values.js';
+import { condensedSolver, type CondensedSolver } from '../../analysis/frequency/condensed-solver.js';
+import type { Band } from '../../analysis/frequency/grid.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { outputsAt } from '../../analysis/time/response.js';
+import { transition } from '../../analysis/time/stepping.js';
+import { gramianFactors, type GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { combine, multiply, scale, scaleBy, subtract, timesTranspose } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { accumulate, complexZeros, parts } from '../../linalg/complex-matrix.js';
@@ -18,8 +18,8 @@ import { qr } from '../../linalg/qr.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import { asContinuous } from '../../systems/cayley.js';
-import { transposeRealization, type Realization } from '../../systems/system.js';
+import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
+import { asContinuous } from '../../systems/transform/cayley.js';
 import type { MethodOptions } from '../options.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import { project, squareRoot } from '../square-root.js';

@@ -1,6 +1,6 @@
 // The Lur'e equations A'Y + YA + Q = -K'K, YB + S = -K'J, J'J = W for a positive definite W, in continuous time.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { stabilizingRiccati } from '../../equations/riccati.js';
+import { stabilizingRiccati } from '../../equations/riccati/riccati.js';
 import { multiply, negate, symmetricPart } from '../../linalg/arithmetic.js';
 import { cholesky } from '../../linalg/symmetric.js';
 import type { DenseMatrix } from '../../linalg/types.js';

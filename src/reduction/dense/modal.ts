@@ -1,16 +1,16 @@
 // Modal truncation, and Varga's enhancement of it, which also reduces inside each block of poles.
 import { DsysError } from '../../../lib/errors.js';
-import { blocksHolding, modalBlocks, type ModalBlock } from '../../analysis/modal-form.js';
-import { schurGramianFactors } from '../../equations/gramians.js';
-import { checkChoice } from '../../linalg/arguments.js';
+import { blocksHolding, modalBlocks, type ModalBlock } from '../../analysis/structure/modal-form.js';
+import { checkChoice } from '../../arguments/checks.js';
+import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { add, multiply, scaleBy, subtract, timesTranspose } from '../../linalg/arithmetic.js';
 import { columnRange, identity, rowRange, sum, zeros } from '../../linalg/dense.js';
 import { columnNorms } from '../../linalg/norms.js';
 import { defaultRankTolerance } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
 import type { System } from '../../systems/any-system.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import type { Realization } from '../../systems/system.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';
 import type { Method, Reducer } from '../reducer.js';
 import { admissibleOrders, project, squareRoot, truncationBound, type SquareRoot } from '../square-root.js';

@@ -1,16 +1,16 @@
 // What the dense methods share: the split of the model, and the way from a reduced part back to a whole candidate.
 import type { Warning } from '../../../lib/errors.js';
-import { decompose, type Decomposition } from '../../analysis/decomposition.js';
-import { realizationEvaluator } from '../../analysis/evaluator.js';
-import type { Band } from '../../analysis/frequency-grid.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { stabilityMargin } from '../../pencil/stability-region.js';
+import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
+import type { Band } from '../../analysis/frequency/grid.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { decompose, type Decomposition } from '../../analysis/structure/decomposition.js';
 import { zeros } from '../../linalg/dense.js';
 import { once } from '../../linalg/once.js';
 import { eigenvalues } from '../../pencil/schur.js';
+import { stabilityMargin } from '../../pencil/stability-region.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import { realizePolynomialPart } from '../../systems/polynomial-realization.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
 import {
   isSparse,
   makeSystem,
@@ -20,7 +20,7 @@ import {
   type DenseSystem,
   type Realization,
   type StateSpace,
-} from '../../systems/system.js';
+} from '../../systems/state-space/system.js';
 import {
   CERTIFIED_STATES,
   difference,

@@ -1,8 +1,8 @@
 // What the methods on Lur'e equations share: a sound starting model, and a way round a singular equation.
 import { hasCode } from '../../../lib/errors.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { asContinuous } from '../../systems/cayley.js';
-import type { Realization } from '../../systems/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
+import { asContinuous } from '../../systems/transform/cayley.js';
 import { project, squareRoot } from '../square-root.js';
 import type { DenseProblem } from './problem.js';
 

@@ -3,7 +3,7 @@ import { addIdentity, addProduct, multiply, subtract, transposeTimes } from '../
 import { invertibleLu } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import type { Realization } from '../../systems/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import type { Candidate, Method } from '../reducer.js';
 import type { Bases } from '../square-root.js';
 import { lyapunovReducer } from './balanced-truncation.js';

@@ -2,7 +2,7 @@
 import { scale } from '../../linalg/arithmetic.js';
 import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import type { Realization } from '../../systems/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
 
 export type Quadruple = Record<'a' | 'b' | 'c' | 'd', DenseMatrix>;
 

@@ -1,17 +1,17 @@
 // Stochastic balancing, which bounds the relative error (Green, "A relative error bound for balanced stochastic
 // truncation"; for a singular D, Varga, "On stochastic balancing related model reduction").
 import { DsysError } from '../../../lib/errors.js';
-import { padded } from '../../analysis/hankel-values.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { gramianFactors } from '../../equations/gramians.js';
+import { padded } from '../../analysis/energy/hankel-values.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { gramianFactors } from '../../equations/lyapunov/gramians.js';
 import { add, addIdentity, addProduct, multiply, negate, timesTranspose } from '../../linalg/arithmetic.js';
 import { transpose, zeros } from '../../linalg/dense.js';
 import { invertibleLu, solve } from '../../linalg/lu.js';
 import { singularValues } from '../../linalg/svd.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { productOfParts } from '../../systems/assemble.js';
-import { fromContinuous } from '../../systems/cayley.js';
-import type { Realization } from '../../systems/system.js';
+import { productOfParts } from '../../systems/connect/assemble.js';
+import type { Realization } from '../../systems/state-space/system.js';
+import { fromContinuous } from '../../systems/transform/cayley.js';
 import { CERTIFIED_STATES, difference } from '../measure.js';
 import type { Method } from '../reducer.js';
 import { project, squareRoot } from '../square-root.js';

@@ -1,20 +1,20 @@
 // Reduction that makes V (G - Gr) W small, for weights V and W, by SLICOT's AB09ID and AB09JD.
 import { DsysError } from '../../../lib/errors.js';
 import { ab09id } from '../../../lib/generated/slicot.js';
-import { ab09jd } from '../../routines/weighted-hankel.js';
-import { decompose } from '../../analysis/decomposition.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { decompose } from '../../analysis/structure/decomposition.js';
 import { addProduct } from '../../linalg/arithmetic.js';
-import { lu } from '../../linalg/lu.js';
-import { eigenvalues } from '../../pencil/schur.js';
-import { stabilityMargin } from '../../pencil/stability-region.js';
 import { identity, zeros } from '../../linalg/dense.js';
+import { lu } from '../../linalg/lu.js';
 import { powerOfTwo } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import { EPS } from '../../linalg/types.js';
+import { eigenvalues } from '../../pencil/schur.js';
+import { stabilityMargin } from '../../pencil/stability-region.js';
+import { ab09jd } from '../../routines/weighted-hankel.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import { toDenseSystem, type Realization, type StateSpace } from '../../systems/system.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import { toDenseSystem, type Realization, type StateSpace } from '../../systems/state-space/system.js';
 import { weighted, type Weights } from '../measure.js';
 import type { MethodOptions } from '../options.js';
 import type { Method, Reducer } from '../reducer.js';

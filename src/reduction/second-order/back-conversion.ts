@@ -1,7 +1,7 @@
 // Arnoldi's process on the first-order form, keeping the zero Markov parameter that lets the result be converted back
 // (Salimbahrami and Lohmann). k coordinates match 2k - 1 moments, or 4k - 1 with two sides.
 import { DsysError, hasCode } from '../../../lib/errors.js';
-import { checkType } from '../../linalg/arguments.js';
+import { checkType } from '../../arguments/checks.js';
 import { negate, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { columnRange, setBlock, transpose, vstack, zeros } from '../../linalg/dense.js';
@@ -9,8 +9,8 @@ import { solve } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { isSecondOrder, secondOrderMatrices } from '../../systems/second-order.js';
-import type { Realization } from '../../systems/system.js';
+import { isSecondOrder, secondOrderMatrices } from '../../systems/second-order/second-order.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import type { Method } from '../reducer.js';
 import { formedProblem } from '../structured/problem.js';
 import { directReducer } from '../structured/projections.js';

@@ -3,14 +3,18 @@
 // The variants are those of Chahlaoui, Lemonnier, Vandendorpe and Van Dooren, "Second-order balanced truncation", of
 // Meyer and Srinivasan, which that paper restates, and of Reis and Stykel.
 import { DsysError } from '../../../lib/errors.js';
-import { checkChoice } from '../../linalg/arguments.js';
+import { checkChoice } from '../../arguments/checks.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { block, identity, transpose, vstack } from '../../linalg/dense.js';
 import { invertibleLu, lu, solveRight } from '../../linalg/lu.js';
 import { once } from '../../linalg/once.js';
 import { qr } from '../../linalg/qr.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { isSecondOrder, secondOrderMatrices, secondOrderTerms } from '../../systems/second-order.js';
+import {
+  isSecondOrder,
+  secondOrderMatrices,
+  secondOrderTerms,
+} from '../../systems/second-order/second-order.js';
 import type { Method } from '../reducer.js';
 import { squareRoot, type SquareRoot } from '../square-root.js';
 import { energyProjections, galerkin, keptModes } from '../structured/dominant.js';
@@ -18,18 +22,7 @@ import { formedProblem, projectKeepingSymmetry, type FormedProblem } from '../st
 import { projectingReducer, type Projection, type Projections } from '../structured/projections.js';
 import type { StandIn } from '../structured/stand-in.js';
 import { standInFactors, type SecondOrderFactors } from './factors.js';
-
-export const balancingVariants = [
-  'both',
-  'position',
-  'velocity',
-  'position-velocity',
-  'velocity-position',
-  'free-velocity',
-  'zero-velocity',
-  'symmetric-free-velocity',
-] as const;
-export type BalancingVariant = (typeof balancingVariants)[number];
+import { balancingVariants, type BalancingVariant } from './variants.js';
 
 /** Below this reciprocal condition, the kept positions and velocities do not belong together. */
 const UNCOUPLED = 1e-14;

@@ -3,9 +3,8 @@
 // Any T with T B = 0 gives positions q = T x with the velocities q' = T A x. If the two determine x, they are the
 // coordinates of a second-order model. The output needs no velocities if the rows of C are among those of T.
 import { DsysError } from '../../../lib/errors.js';
-import { toStandardStateSpace } from '../../analysis/realization.js';
-import { newDirections, unitColumns } from '../../equations/low-rank/basis.js';
-import { checkOptions, checkType } from '../../linalg/arguments.js';
+import { toStandardStateSpace } from '../../analysis/structure/realization.js';
+import { checkOptions, checkType } from '../../arguments/checks.js';
 import { addProduct, multiply, negate, scale, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
 import {
   blockDiagonal,
@@ -18,22 +17,23 @@ import {
   vstack,
   zeros,
 } from '../../linalg/dense.js';
+import { newDirections, unitColumns } from '../../linalg/gram-schmidt.js';
 import { lu } from '../../linalg/lu.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { orthonormalBasis, pivotedQr } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { balanceRealization } from '../../systems/balance.js';
-import { transferMismatch } from '../../systems/normalized.js';
-import { unchanged } from '../../systems/operator.js';
-import { verify, type Verified } from '../../systems/sampled.js';
+import { verify, type Verified } from '../../systems/identity-checks.js';
+import { unchanged } from '../../systems/operator/operator.js';
 import {
   makeSecondOrder,
   type SecondOrderMatrices,
   type SecondOrderSystem,
-} from '../../systems/second-order.js';
-import { toDenseSystem, type Realization } from '../../systems/system.js';
+} from '../../systems/second-order/second-order.js';
+import { toDenseSystem, type Realization } from '../../systems/state-space/system.js';
+import { balanceRealization } from '../../systems/transform/balance.js';
+import { transferMismatch } from '../../systems/transform/normalized.js';
 
 export interface SecondOrderConversionOptions {
   /** `true` insists on an output without velocities, `false` allows them. By default they are avoided if possible. */

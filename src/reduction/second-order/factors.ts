@@ -1,6 +1,6 @@
 // The position and velocity blocks of the Gramians of a dense second-order model.
 import { hasCode } from '../../../lib/errors.js';
-import { schurGramianFactors } from '../../equations/gramians.js';
+import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { negate, reciprocals, scaleBy } from '../../linalg/arithmetic.js';
 import {
   accumulate,
@@ -15,8 +15,8 @@ import { blockMatrix, hstack, identity, rowRange, transpose, vstack, zeros } fro
 import { invertibleLu, lu } from '../../linalg/lu.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
-import { scaleRealization } from '../../systems/balance.js';
-import { secondOrderMatrices, type SecondOrderMatrices } from '../../systems/second-order.js';
+import { secondOrderMatrices, type SecondOrderMatrices } from '../../systems/second-order/second-order.js';
+import { scaleRealization } from '../../systems/transform/balance.js';
 import type { Contour } from '../structured/contour.js';
 import { factorOf, snapshots } from '../structured/snapshots.js';
 import type { StandIn } from '../structured/stand-in.js';

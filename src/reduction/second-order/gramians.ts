@@ -1,16 +1,17 @@
 // The Gramians of a second-order model, and projection on their dominant eigenspaces.
 import { DsysError, type Warning } from '../../../lib/errors.js';
+import { checkChoice, checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
-import { gramianEquations } from '../../equations/low-rank/unstable-modes.js';
-import { checkChoice, checkCount, checkOptions, checkPositive, checkType } from '../../linalg/arguments.js';
+import { gramianEquations } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { columnRange } from '../../linalg/dense.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { svd } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import { secondOrderOperator, type SecondOrderOperator } from '../../systems/operator-second-order.js';
+import { secondOrderOperator, type SecondOrderOperator } from '../../systems/operator/second-order.js';
+import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   denseMatrices,
   isSecondOrder,
@@ -18,10 +19,9 @@ import {
   secondOrderMatrices,
   secondOrderTerms,
   type SecondOrderSystem,
-} from '../../systems/second-order.js';
-import { regularTerms } from '../../systems/structured-construct.js';
-import { MAX_DENSE_STATES } from '../../systems/system.js';
-import { equilibrateTerms } from '../../systems/terms.js';
+} from '../../systems/second-order/second-order.js';
+import { equilibrateTerms } from '../../systems/second-order/terms.js';
+import { MAX_DENSE_STATES } from '../../systems/state-space/system.js';
 import type { Method } from '../reducer.js';
 import { formedProblem, projectKeepingSymmetry } from '../structured/problem.js';
 import { directReducer } from '../structured/projections.js';

@@ -21,7 +21,7 @@ import {
 import { solveUpper } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { isSecondOrder, type SecondOrderMatrices } from '../../systems/second-order.js';
+import { isSecondOrder, type SecondOrderMatrices } from '../../systems/second-order/second-order.js';
 import type { Method } from '../reducer.js';
 import { formedProblem } from '../structured/problem.js';
 import { directReducer } from '../structured/projections.js';

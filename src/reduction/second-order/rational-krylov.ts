@@ -3,7 +3,7 @@
 // Positions and velocities share one basis, so the projected equation is that of a small second-order model, which is
 // stable whenever M, D and K are definite. A basis of the doubled space does not have that property.
 import { hasCode } from '../../../lib/errors.js';
-import { newDirections } from '../../equations/low-rank/basis.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { damping } from '../../equations/low-rank/shifts.js';
 import {
   add,
@@ -17,14 +17,14 @@ import {
 } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { columnRange, hstack, rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
-import { factorNear, splitFor, unchanged } from '../../systems/operator.js';
-import type { SecondOrderOperator } from '../../systems/operator-second-order.js';
-import { secondOrderTerms } from '../../systems/second-order.js';
+import { factorNear, splitFor, unchanged } from '../../systems/operator/operator.js';
+import type { SecondOrderOperator } from '../../systems/operator/second-order.js';
+import { secondOrderTerms } from '../../systems/second-order/second-order.js';
 import { spectrumOf } from '../structured/spectrum.js';
 import { blocksOf, denseFactors, type FactorBlocks } from './factors.js';
 

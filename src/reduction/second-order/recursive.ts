@@ -1,7 +1,7 @@
 // The recursive low-rank methods SRLRG and SRLRH of Chahlaoui: the Gramians of a difference scheme are summed step by
 // step, and cut back to k columns each time. One factorization serves all steps.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkCount, checkPositive } from '../../linalg/arguments.js';
+import { checkCount, checkPositive } from '../../arguments/checks.js';
 import {
   add,
   addProduct,
@@ -19,8 +19,16 @@ import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { isSecondOrder, secondOrderTerms, type SecondOrderSystem } from '../../systems/second-order.js';
-import { checkScheme, discretizeSecondOrder, spectralRadius } from '../../systems/second-order-discrete.js';
+import {
+  checkScheme,
+  discretizeSecondOrder,
+  spectralRadius,
+} from '../../systems/second-order/difference-schemes.js';
+import {
+  isSecondOrder,
+  secondOrderTerms,
+  type SecondOrderSystem,
+} from '../../systems/second-order/second-order.js';
 import type { MethodOptions } from '../options.js';
 import type { Method } from '../reducer.js';
 import type { Bases } from '../square-root.js';

@@ -1,6 +1,6 @@
 // A single-input model around a real point s0, as G(s0 + unit t) = l' (I + t A)^-1 b + Du.
 import { DsysError } from '../../../lib/errors.js';
-import { checkPositive, invalidArgument } from '../../linalg/arguments.js';
+import { checkPositive, invalidArgument } from '../../arguments/checks.js';
 import { add, apply, negate, subtract } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { complex } from '../../linalg/complex.js';
@@ -8,13 +8,13 @@ import { rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import type { LinearMap } from '../../systems/operator.js';
+import type { LinearMap } from '../../systems/operator/operator.js';
 import {
   changeVariable,
   secondOrderTerms,
   type SecondOrderMatrices,
   type SecondOrderSystem,
-} from '../../systems/second-order.js';
+} from '../../systems/second-order/second-order.js';
 import type { MethodOptions } from '../options.js';
 import { expansionPoints } from '../structured/moment-matching.js';
 import { poleAtPoint } from '../structured/moments.js';

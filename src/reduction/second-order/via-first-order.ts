@@ -1,9 +1,9 @@
 // Any first-order method, on a second-order model: reduce the first-order form, and convert the result back.
 import { DsysError } from '../../../lib/errors.js';
-import { toStandardStateSpace } from '../../analysis/realization.js';
+import { toStandardStateSpace } from '../../analysis/structure/realization.js';
 import { toStateSpace } from '../../systems/any-system.js';
-import type { SecondOrderSystem } from '../../systems/second-order.js';
-import { toDenseSystem } from '../../systems/system.js';
+import type { SecondOrderSystem } from '../../systems/second-order/second-order.js';
+import { toDenseSystem } from '../../systems/state-space/system.js';
 import { errorPeaks } from '../measure.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';
 import { hasForm } from '../structured/problem.js';

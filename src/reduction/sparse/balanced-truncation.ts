@@ -1,6 +1,6 @@
 // Balanced truncation of large sparse models, from low-rank Gramians or from an interpolant.
 import { toStateSpace } from '../../systems/any-system.js';
-import { isDiscrete } from '../../systems/system.js';
+import { isDiscrete } from '../../systems/state-space/system.js';
 import type { Method, Reducer } from '../reducer.js';
 import { truncationBound } from '../square-root.js';
 import { isStable, lowRankProblem, sparseProblem, type SparseProblem } from './problem.js';

@@ -5,7 +5,7 @@ import { hasCode } from '../../../lib/errors.js';
 import { addIdentity, scale } from '../../linalg/arithmetic.js';
 import { once } from '../../linalg/once.js';
 import type { System } from '../../systems/any-system.js';
-import { makeSystem, type StateSpace } from '../../systems/system.js';
+import { makeSystem, type StateSpace } from '../../systems/state-space/system.js';
 import { referenceOrder } from '../dense/balanced-truncation.js';
 import type { MethodOptions } from '../options.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';

@@ -1,19 +1,19 @@
 // The two fixed-point iterations for a locally H2-optimal model of a stable operator.
 import { dgeev } from '../../../lib/generated/lapack.js';
-import { stabilityMargin } from '../../pencil/stability-region.js';
 import type { IterationOptions } from '../../equations/low-rank/adi.js';
-import { unitColumns } from '../../equations/low-rank/basis.js';
 import { solveSparseDenseSylvester } from '../../equations/low-rank/sylvester.js';
 import { multiply, negate, scaleBy, timesTranspose, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, distance, divide, modulus } from '../../linalg/complex.js';
 import { columnRange, hstack, range, transpose, zeros } from '../../linalg/dense.js';
+import { unitColumns } from '../../linalg/gram-schmidt.js';
 import { invertibleLu, solve } from '../../linalg/lu.js';
 import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { factorNear, type Operator } from '../../systems/operator.js';
-import type { Realization } from '../../systems/system.js';
+import { stabilityMargin } from '../../pencil/stability-region.js';
+import { factorNear, type Operator } from '../../systems/operator/operator.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import type { Bases } from '../square-root.js';
 import { projectOperator } from './projection.js';
 

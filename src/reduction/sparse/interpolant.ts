@@ -3,33 +3,33 @@
 // Where waves travel through a model, as in supersonic flow or on a long line, the state needs thousands of columns
 // while the outputs may need only hundreds. So the original is evaluated where two successive interpolants differ
 // most and where it has been looked at least, and the solves at each point that was missed enlarge both bases.
-import { modalResponse } from '../../analysis/modal-response.js';
-import { boundaryValues } from '../../analysis/boundary-values.js';
+import { boundaryValues } from '../../analysis/frequency/boundary-values.js';
 import {
   boundaryPoint,
   logSpaced,
   poleBand,
   resonanceGrid,
   type Band,
-} from '../../analysis/frequency-grid.js';
-import { highestPeaks, type Peak } from '../../analysis/peak-search.js';
+} from '../../analysis/frequency/grid.js';
+import { modalResponse } from '../../analysis/frequency/modal-response.js';
+import { highestPeaks, type Peak } from '../../analysis/frequency/peak-search.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
-import { newDirections } from '../../equations/low-rank/basis.js';
 import { wachspressShifts } from '../../equations/low-rank/shifts.js';
-import { gramianEquations, type StableSplit } from '../../equations/low-rank/unstable-modes.js';
+import { gramianEquations, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { multiply } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { complexSubtract, complexTranspose, fromParts, parts } from '../../linalg/complex-matrix.js';
 import { columnRange, hstack, range, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { maxAbs } from '../../linalg/norms.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { seededRandom } from '../../linalg/random.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { singularValues, spectralNorm, svd } from '../../linalg/svd.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { factorNear, halves, splitFor } from '../../systems/operator.js';
-import type { Realization } from '../../systems/system.js';
+import { factorNear, halves, splitFor } from '../../systems/operator/operator.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import { balanceOperator } from './projection.js';
 
 export interface Interpolant {

@@ -1,12 +1,12 @@
 // Modal truncation of a large sparse model: its poles nearest to a point, by ARPACK.
-import { eigenvaluesNear, modesOf } from '../../equations/low-rank/eigen-search.js';
-import { invalidArgument } from '../../linalg/arguments.js';
+import { invalidArgument } from '../../arguments/checks.js';
+import { eigenvaluesNear, modesOf } from '../../equations/sparse-spectrum/eigen-search.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { range } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
 import { toStateSpace } from '../../systems/any-system.js';
-import { continuousPoint } from '../../systems/operator-derived.js';
-import { isDiscrete } from '../../systems/system.js';
+import { continuousPoint } from '../../systems/operator/derived.js';
+import { isDiscrete } from '../../systems/state-space/system.js';
 import type { Method } from '../reducer.js';
 import { readPoints } from './moment-matching.js';
 import { isStable, sparseProblem, wantsLowRank } from './problem.js';

@@ -1,18 +1,18 @@
 // Moment matching at given points, and partial realization, by rational block Arnoldi.
-import { newDirections, unitColumns } from '../../equations/low-rank/basis.js';
-import { wachspressShifts } from '../../equations/low-rank/shifts.js';
-import type { StableSplit } from '../../equations/low-rank/unstable-modes.js';
 import { DsysError } from '../../../lib/errors.js';
-import { checkType, invalidArgument } from '../../linalg/arguments.js';
+import { checkType, invalidArgument } from '../../arguments/checks.js';
+import { wachspressShifts } from '../../equations/low-rank/shifts.js';
+import type { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, formatComplex } from '../../linalg/complex.js';
 import { columnRange, hstack, range, transpose, zeros } from '../../linalg/dense.js';
+import { newDirections, unitColumns } from '../../linalg/gram-schmidt.js';
 import { isList, readComplex } from '../../linalg/input.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { svd } from '../../linalg/svd.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace } from '../../systems/any-system.js';
-import { splitFor, type Operator } from '../../systems/operator.js';
+import { splitFor, type Operator } from '../../systems/operator/operator.js';
 import type { MethodOptions } from '../options.js';
 import type { Method, Reducer } from '../reducer.js';
 import type { Bases } from '../square-root.js';

@@ -1,23 +1,23 @@
 // What the methods on operators share: the split of the model, an accurate stand-in for its stable part, and the
 // way from a reduced part back to a whole candidate.
 import type { Warning } from '../../../lib/errors.js';
-import { realizationEvaluator } from '../../analysis/evaluator.js';
-import { gainPeaks } from '../../analysis/peak-gain.js';
-import { stabilityMargin } from '../../pencil/stability-region.js';
-import { StableSplit, type Findings } from '../../equations/low-rank/unstable-modes.js';
-import { checkCount, checkType } from '../../linalg/arguments.js';
+import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
+import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
+import { checkCount, checkType } from '../../arguments/checks.js';
+import { StableSplit, type Findings } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { modulus } from '../../linalg/complex.js';
 import { once } from '../../linalg/once.js';
 import { countNonzeros } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { eigenvalues } from '../../pencil/schur.js';
+import { stabilityMargin } from '../../pencil/stability-region.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import { finiteInfiniteParts } from '../../systems/finite-infinite.js';
-import type { Operator } from '../../systems/operator.js';
-import { pencilOperator } from '../../systems/operator-pencil.js';
-import { realizePolynomialPart } from '../../systems/polynomial-realization.js';
-import { hasSparseStructure } from '../../systems/structure.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
+import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
+import type { Operator } from '../../systems/operator/operator.js';
+import { pencilOperator } from '../../systems/operator/pencil.js';
 import {
   isDiscrete,
   isSparse,
@@ -27,7 +27,7 @@ import {
   toDenseSystem,
   type Realization,
   type StateSpace,
-} from '../../systems/system.js';
+} from '../../systems/state-space/system.js';
 import { difference, errorPeaks, sampledError } from '../measure.js';
 import { commonKeys, targetKeys, type MethodOptions } from '../options.js';
 import type { Candidate, Method, Reducer } from '../reducer.js';

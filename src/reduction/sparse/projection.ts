@@ -1,11 +1,11 @@
 // From an operator to small dense models.
-import type { GramianFactors } from '../../equations/gramians.js';
+import type { GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { block, columnRange, hstack, range, rowRange, sum, zeros } from '../../linalg/dense.js';
 import { invertibleLu } from '../../linalg/lu.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import type { LinearMap, Operator } from '../../systems/operator.js';
-import type { Realization } from '../../systems/system.js';
+import type { LinearMap, Operator } from '../../systems/operator/operator.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import { squareRootOf, type Bases, type SquareRoot } from '../square-root.js';
 
 /** So many columns are mapped at a time, so that no second matrix of the size of a factor is needed. */

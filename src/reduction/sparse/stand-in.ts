@@ -1,17 +1,17 @@
 // A balanced model of the stable part that is accurate enough to stand in for the original: from low-rank Gramians
 // where ADI converges, and from an interpolant where it does not.
 import type { Warning } from '../../../lib/errors.js';
-import { decompose } from '../../analysis/decomposition.js';
-import { gramianFactors } from '../../equations/gramians.js';
+import { decompose } from '../../analysis/structure/decomposition.js';
 import { USABLE_RESIDUAL } from '../../equations/low-rank/adi.js';
-import { gramianEquations, type StableSplit } from '../../equations/low-rank/unstable-modes.js';
+import { gramianFactors } from '../../equations/lyapunov/gramians.js';
+import { gramianEquations, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { addIdentity, multiply, negate } from '../../linalg/arithmetic.js';
 import { invertibleLu } from '../../linalg/lu.js';
 import { normBound } from '../../linalg/norms.js';
 import { EPS } from '../../linalg/types.js';
-import { sumOfParts } from '../../systems/assemble.js';
-import { continuousPoint } from '../../systems/operator-derived.js';
-import { makeSystem, type Realization } from '../../systems/system.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import { continuousPoint } from '../../systems/operator/derived.js';
+import { makeSystem, type Realization } from '../../systems/state-space/system.js';
 import { referenceOrder } from '../dense/balanced-truncation.js';
 import { DEFAULT_RELATIVE_TOLERANCE, type MethodOptions, type ReductionTarget } from '../options.js';
 import { admissibleOrders, project, squareRoot } from '../square-root.js';

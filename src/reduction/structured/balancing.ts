@@ -1,6 +1,6 @@
 // The default for structured models: Gramians by quadrature, then the best of a few projections.
-import { highestPower } from '../../systems/companion.js';
-import { isStructured } from '../../systems/structured.js';
+import { highestPower } from '../../systems/second-order/companion.js';
+import { isStructured } from '../../systems/second-order/structured.js';
 import type { Method } from '../reducer.js';
 import { squareRoot } from '../square-root.js';
 import { energyProjections, keptModes } from './dominant.js';

@@ -1,8 +1,8 @@
 // The line along which a structured model and its reduction are compared: the stability boundary, wherever the model
 // is bounded on it.
-import type { Evaluator } from '../../analysis/evaluator.js';
-import { poleBand, resonanceGrid, type Band } from '../../analysis/frequency-grid.js';
-import { highestPeaks, type Peak } from '../../analysis/peak-search.js';
+import type { Evaluator } from '../../analysis/frequency/evaluator.js';
+import { poleBand, resonanceGrid, type Band } from '../../analysis/frequency/grid.js';
+import { highestPeaks, type Peak } from '../../analysis/frequency/peak-search.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexSubtract } from '../../linalg/complex-matrix.js';
 import { spectralNorm } from '../../linalg/svd.js';

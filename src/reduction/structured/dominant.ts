@@ -1,16 +1,16 @@
 // Galerkin projection on the motions that the inputs excite most and the outputs see best, measured by their energy.
-import { newDirections } from '../../equations/low-rank/basis.js';
 import { multiply, scale, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
 import { weightedSum } from '../../linalg/combination.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { sideBySide } from '../../linalg/complex-matrix.js';
 import { at, columnRange, fromFunction, hstack, zeros } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { orthonormalBasis, qr } from '../../linalg/qr.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { unchanged } from '../../systems/operator.js';
-import { coefficientsAt, isMonomial } from '../../systems/terms.js';
+import { unchanged } from '../../systems/operator/operator.js';
+import { coefficientsAt, isMonomial } from '../../systems/second-order/terms.js';
 import { inTimeDomain } from './contour.js';
 import { projectKeepingSymmetry, type FormedProblem } from './problem.js';
 import type { Projection } from './projections.js';

@@ -1,9 +1,8 @@
 // Interpolation at given points that keeps the form of any structured model (Beattie and Gugercin, "Interpolatory
 // projection methods for structure-preserving model reduction").
 import { DsysError } from '../../../lib/errors.js';
-import { termsEvaluator } from '../../analysis/structured-response.js';
-import { newDirections } from '../../equations/low-rank/basis.js';
-import { checkCount, checkOptions, checkType, invalidArgument } from '../../linalg/arguments.js';
+import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
+import { checkCount, checkOptions, checkType, invalidArgument } from '../../arguments/checks.js';
 import { multiply, negate, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination, weightedSum } from '../../linalg/combination.js';
 import {
@@ -17,15 +16,16 @@ import {
   sideBySide,
 } from '../../linalg/complex-matrix.js';
 import { columnRange, hstack, identity, range, zeros } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { isList, readComplexList, readDense, requireShape, type MatrixInput } from '../../linalg/input.js';
 import { solveUpperRight } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
-import { unchanged } from '../../systems/operator.js';
-import { verify, type Verified } from '../../systems/sampled.js';
-import { regularTerms } from '../../systems/structured-construct.js';
+import { verify, type Verified } from '../../systems/identity-checks.js';
+import { unchanged } from '../../systems/operator/operator.js';
+import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   coefficientsAt,
   equilibrateTerms,
@@ -34,7 +34,7 @@ import {
   sumTerms,
   type StructuredMatrices,
   type Term,
-} from '../../systems/terms.js';
+} from '../../systems/second-order/terms.js';
 import { factorAt, momentBlocks, poleAtPoint, type PointSolver } from './moments.js';
 import { hasForm, projectKeepingSymmetry, withForm, type FormedSystem } from './problem.js';
 import { statesAt } from './snapshots.js';

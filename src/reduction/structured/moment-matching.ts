@@ -1,6 +1,6 @@
 // Moment matching through `reduce`. At one real point of a second-order model this is SOAR.
-import { logSpaced } from '../../analysis/frequency-grid.js';
-import { checkType, invalidArgument } from '../../linalg/arguments.js';
+import { logSpaced } from '../../analysis/frequency/grid.js';
+import { checkType, invalidArgument } from '../../arguments/checks.js';
 import { complex, formatComplex, modulus } from '../../linalg/complex.js';
 import { columnRange } from '../../linalg/dense.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';

@@ -5,6 +5,7 @@
 // For a quadratic K this is the SOAR procedure of Bai and Su.
 import { DsysError } from '../../../lib/errors.js';
 import { addProduct, apply, scale, transposeTimes } from '../../linalg/arithmetic.js';
+import type { MatrixCombination } from '../../linalg/combination.js';
 import { complex, formatComplex, modulus, times } from '../../linalg/complex.js';
 import {
   accumulate,
@@ -16,7 +17,6 @@ import {
 } from '../../linalg/complex-matrix.js';
 import { columnRange, dense, range, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
-import type { MatrixCombination } from '../../linalg/combination.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import {
   areFinite,
@@ -24,7 +24,7 @@ import {
   sourceTerms,
   taylorSeries,
   type StructuredMatrices,
-} from '../../systems/terms.js';
+} from '../../systems/second-order/terms.js';
 
 /** The factors of K at a point, in real arithmetic if K is real there. */
 export interface PointSolver {

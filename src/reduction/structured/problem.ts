@@ -1,22 +1,31 @@
 // What the methods that keep the form of a model share: the way from reduced terms to a candidate with its evidence.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
-import type { Band } from '../../analysis/frequency-grid.js';
-import { termsEvaluator } from '../../analysis/structured-response.js';
-import { invalidArgument } from '../../linalg/arguments.js';
+import type { Band } from '../../analysis/frequency/grid.js';
+import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
+import { invalidArgument } from '../../arguments/checks.js';
 import { symmetricPart } from '../../linalg/arithmetic.js';
 import { once } from '../../linalg/once.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
+import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   isSecondOrder,
   makeSecondOrder,
   secondOrderMatrices,
   type SecondOrderSystem,
-} from '../../systems/second-order.js';
-import { isStructured, makeStructured, type StructuredSystem } from '../../systems/structured.js';
-import { regularTerms } from '../../systems/structured-construct.js';
-import { MAX_DENSE_STATES } from '../../systems/system.js';
-import { equilibrateTerms, isMonomial, projectTerms, type StructuredMatrices } from '../../systems/terms.js';
+} from '../../systems/second-order/second-order.js';
+import {
+  isStructured,
+  makeStructured,
+  type StructuredSystem,
+} from '../../systems/second-order/structured.js';
+import {
+  equilibrateTerms,
+  isMonomial,
+  projectTerms,
+  type StructuredMatrices,
+} from '../../systems/second-order/terms.js';
+import { MAX_DENSE_STATES } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';
 import type { Candidate, Reducer } from '../reducer.js';
 import { ADDED_DAMPING, curveOf, gapPeaks, gapsAt, gridOn } from './contour.js';

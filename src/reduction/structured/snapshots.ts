@@ -1,11 +1,11 @@
 // Gramian factors by quadrature along the contour. They exist for any K(s), stable or not, and within any band.
-import { termsEvaluator } from '../../analysis/structured-response.js';
+import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
 import { scale } from '../../linalg/arithmetic.js';
 import { sideBySide } from '../../linalg/complex-matrix.js';
 import { hstack, identity, transpose, zeros } from '../../linalg/dense.js';
 import { qr } from '../../linalg/qr.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
-import { mapTerms, sourceTerms } from '../../systems/terms.js';
+import { mapTerms, sourceTerms } from '../../systems/second-order/terms.js';
 import { apparentPoles, gridOn, pointOn, type Contour } from './contour.js';
 import type { DenseTerms, Spectrum } from './spectrum.js';
 

@@ -1,7 +1,7 @@
 // What the poles of a small dense structured model say about its stability and about where to look at it.
-import { continuousPole } from '../../analysis/frequency-grid.js';
-import { poles as finitePoles } from '../../analysis/poles.js';
-import { termPoleEstimates } from '../../analysis/structured-response.js';
+import { continuousPole } from '../../analysis/frequency/grid.js';
+import { termPoleEstimates } from '../../analysis/frequency/structured-response.js';
+import { poles as finitePoles } from '../../analysis/structure/poles.js';
 import { symmetricPart } from '../../linalg/arithmetic.js';
 import { weightedSum } from '../../linalg/combination.js';
 import { complex, modulus } from '../../linalg/complex.js';
@@ -13,8 +13,7 @@ import { svd } from '../../linalg/svd.js';
 import { cholesky } from '../../linalg/symmetric.js';
 import { EPS, type Complex, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { coefficientOf, companionForm, highestPower } from '../../systems/companion.js';
-import { makeSystem } from '../../systems/system.js';
+import { coefficientOf, companionForm, highestPower } from '../../systems/second-order/companion.js';
 import {
   areFinite,
   coefficientsAt,
@@ -22,7 +21,8 @@ import {
   isMonomial,
   type StructuredMatrices,
   type Term,
-} from '../../systems/terms.js';
+} from '../../systems/second-order/terms.js';
+import { makeSystem } from '../../systems/state-space/system.js';
 
 export type DenseTerms = StructuredMatrices<DenseMatrix>;
 

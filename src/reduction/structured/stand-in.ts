@@ -4,10 +4,10 @@
 // and keeps symmetry and definiteness. New points go where its residual peaks, where it disagrees most with its
 // predecessor, and into the widest gaps. The original is evaluated there before the space grows, which tells the true error.
 import { DsysError } from '../../../lib/errors.js';
-import type { Band } from '../../analysis/frequency-grid.js';
-import { highestPeaks, type Gains } from '../../analysis/peak-search.js';
-import { termsEvaluator } from '../../analysis/structured-response.js';
-import { newDirections } from '../../equations/low-rank/basis.js';
+import type { Band } from '../../analysis/frequency/grid.js';
+import { highestPeaks, type Gains } from '../../analysis/frequency/peak-search.js';
+import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { apply, multiply, scaleBy, symmetricPart, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination, type MatrixCombination } from '../../linalg/combination.js';
 import { complex } from '../../linalg/complex.js';
@@ -29,16 +29,16 @@ import {
   vstack,
   zeros,
 } from '../../linalg/dense.js';
+import { newDirections } from '../../linalg/gram-schmidt.js';
 import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
-import type { OnProgress } from '../../linalg/progress.js';
 import { qr } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import { toDense } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { spectralNorm, svd } from '../../linalg/svd.js';
 import type { ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
-import { unchanged } from '../../systems/operator.js';
+import { unchanged } from '../../systems/operator/operator.js';
 import {
   applyTerms,
   coefficientsAt,
@@ -47,7 +47,7 @@ import {
   projectTerms,
   sumTerms,
   type StructuredMatrices,
-} from '../../systems/terms.js';
+} from '../../systems/second-order/terms.js';
 import {
   contourFor,
   curveOf,

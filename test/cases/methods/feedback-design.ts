@@ -1,4 +1,6 @@
 import assert from 'node:assert';
+import { valueAt } from '../../../src/equations/lmi/operator.js';
+import { readProblem } from '../../../src/equations/lmi/problem.js';
 import {
   admissibility,
   dss,
@@ -10,8 +12,6 @@ import {
   ss,
   toRows,
 } from '../../../src/index.js';
-import { readProblem } from '../../../src/equations/lmi/problem.js';
-import { valueAt } from '../../../src/equations/lmi/operator.js';
 import { addProduct, combine } from '../../../src/linalg/arithmetic.js';
 import {
   blockMatrix,
@@ -24,8 +24,7 @@ import {
   zeros,
 } from '../../../src/linalg/dense.js';
 import { leastEigenvalue } from '../../../src/linalg/symmetric.js';
-import { controllerFromLmi, esprInequalities } from '../../../src/synthesis/espr-inequalities.js';
-import { partitioned } from '../../../src/synthesis/espr-plant.js';
+import { fromRoots } from '../../../src/polynomial/roots.js';
 import {
   achievableSignatures,
   esprSynthesis,
@@ -34,8 +33,9 @@ import {
   movableEigenvalues,
   shiftEigenvalues,
 } from '../../../src/synthesis/index.js';
-import { massMatrix } from '../../../src/systems/system.js';
-import { fromRoots } from '../../../src/polynomial/roots.js';
+import { controllerFromLmi, esprInequalities } from '../../../src/synthesis/positive-real/inequalities.js';
+import { partitioned } from '../../../src/synthesis/positive-real/plant.js';
+import { massMatrix } from '../../../src/systems/state-space/system.js';
 import { leastAt, leastOnSweep, loopOf } from '../../support/positive-real.js';
 import { Check, compare, unordered } from '../compare.js';
 import { pointOf, refusal, systemOf } from '../support.js';

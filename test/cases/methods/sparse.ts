@@ -33,7 +33,7 @@ import { disposing } from '../../../src/linalg/sparse-combination.js';
 import * as models from '../../../src/models/index.js';
 import { gramianFactors, moebiusTransform, transferMoments } from '../../../src/reduction/index.js';
 import { bernoulliFeedback, riccatiFeedback } from '../../../src/synthesis/index.js';
-import { pencilOperator } from '../../../src/systems/operator-pencil.js';
+import { pencilOperator } from '../../../src/systems/operator/pencil.js';
 import { Check, compare, leading, unordered } from '../compare.js';
 import { pairsOf, pointOf, systemOf } from '../support.js';
 

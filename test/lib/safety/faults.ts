@@ -1,5 +1,5 @@
 // Ways to spoil one argument. Each must be refused.
-import type { Parameter } from '../../../scripts/bindings/declaration.js';
+import type { Parameter } from '../../../src/reduction/families/parametric.js';
 
 export const dataOf = (value) => value.data ?? value;
 export const withData = (value, data) => (value.data ? { ...value, data } : data);

@@ -1,0 +1,208 @@
+// System norms, for any index.
+import type { Warning } from '../../../lib/errors.js';
+import { multiply, scale } from '../../linalg/arithmetic.js';
+import { complex } from '../../linalg/complex.js';
+import { blockMatrix, fromFunction, hstack, identity, zeros } from '../../linalg/dense.js';
+import { frobeniusNorm, normBound } from '../../linalg/norms.js';
+import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { spectralNorm } from '../../linalg/svd.js';
+import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { schurForm } from '../../pencil/schur.js';
+import { stabilityMargin } from '../../pencil/stability-region.js';
+import type { System } from '../../systems/any-system.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
+import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
+import { realizationEvaluator } from '../frequency/evaluator.js';
+import { boundaryPoint, continuousPole } from '../frequency/grid.js';
+import { gainPeaks } from '../frequency/peak-gain.js';
+import { denseArgument, type AnalysisOptions } from '../options.js';
+import { decompose, splitBySchur, type Decomposition } from '../structure/decomposition.js';
+import { hankelMatrix } from './hankel-values.js';
+import { lowRankFacts } from './low-rank-gramians.js';
+
+export interface Norm {
+  /** May be Infinity. */
+  readonly norm: number;
+  /** Why the norm is infinite, or `null`. */
+  readonly infiniteBecause: 'unstable' | 'improper' | 'feedthrough' | null;
+  readonly rankDecision: RankDecision | null;
+  readonly warnings: Warning[];
+}
+
+export interface PeakNorm extends Norm {
+  /** Where the gain peaks, in rad/s; it may be Infinity. `null` for the H-infinity norm of an unstable system. */
+  readonly frequency: number | null;
+}
+
+function normOf(
+  parts: Pick<Decomposition, 'rankDecisions'>,
+  value: number | Norm['infiniteBecause'],
+  warnings: Warning[] = [],
+): Norm {
+  return {
+    ...(typeof value === 'number'
+      ? { norm: value, infiniteBecause: null }
+      : { norm: Infinity, infiniteBecause: value }),
+    rankDecision: narrowest(parts.rankDecisions),
+    warnings: [...rankWarnings(parts.rankDecisions), ...warnings],
+  };
+}
+
+/** Whether a part of the split is zero up to rounding, judged by its Markov parameters. */
+export function isHidden({ A, B, C }: Realization, { stable, unstable, condition }: Decomposition): boolean {
+  const whole = sumOfParts(stable, unstable);
+  const noise = 1e3 * EPS * condition * frobeniusNorm(whole.B) * frobeniusNorm(whole.C);
+  const rate = Math.max(normBound(A), 1e3 * EPS * normBound(whole.A));
+  for (let [k, x] = [0, B]; k < A.rows; k++, x = scale(1 / (rate || 1), multiply(A, x)))
+    if (frobeniusNorm(multiply(C, x)) > noise) return false;
+  return true;
+}
+
+function unstableNorm(parts: Decomposition): Norm {
+  const message =
+    'The unstable poles seem not to reach the outputs from the inputs. A minimal realization may have a finite norm.';
+  return normOf(
+    parts,
+    'unstable',
+    isHidden(parts.unstable, parts) ? [{ code: 'HIDDEN_MODES', message }] : [],
+  );
+}
+
+/** z^-d G(z) for a polynomial part of degree d: it is proper, and has the same gain on the unit circle. */
+function delayed({ A, B, C }: Realization, polynomial: Decomposition['polynomial']): Realization {
+  const [degree, m] = [polynomial.length - 1, B.cols];
+  if (degree === 0) return { A, B, C, D: polynomial[0] };
+  const register = fromFunction(degree * m, degree * m, (i, j) => Number(i === j + m));
+  return {
+    A: blockMatrix([
+      [A, hstack(zeros(A.rows, (degree - 1) * m), B)],
+      [0, register],
+    ]),
+    B: blockMatrix([[zeros(A.rows, m)], [identity(degree * m, m)]]),
+    C: hstack(C, ...polynomial.slice(0, degree).reverse()),
+    D: polynomial[degree],
+  };
+}
+
+/** The peak of `finite` plus the polynomial part, with its height confirmed on the original matrices. */
+function peakNorm(
+  system: DenseSystem,
+  parts: Decomposition,
+  finite: Realization,
+  notes: Warning[] = [],
+): PeakNorm {
+  const { discrete, polynomial } = parts;
+  const [{ frequency, gain }] = gainPeaks(delayed(finite, polynomial), { discrete, certify: true });
+  const canConfirm = Number.isFinite(frequency) && parts.marginalPoles.length === 0;
+  const [sample] = canConfirm ? realizationEvaluator(system)([boundaryPoint(frequency, discrete)]) : [];
+  const confirmed = sample && sample.uncertainty < 1e-8 * gain ? spectralNorm(sample.value) : gain;
+  const warnings = [...notes];
+  if (Math.abs(confirmed - gain) > 1e-6 * gain) {
+    const message = `Rounding limits the accuracy of the norm: two ways to its peak give ${gain} and ${confirmed}.`;
+    warnings.push({ code: 'ILL_CONDITIONED', message });
+  }
+  return { ...normOf(parts, confirmed, warnings), frequency: frequency / (Math.abs(system.sampleTime) || 1) };
+}
+
+/**
+ * The H-infinity norm: the peak of the largest singular value of G on the stability boundary. It is infinite for an
+ * unstable or improper system.
+ *
+ * Method: the split of `splitStableUnstable`, a sweep over the resonances, and level sets to prove that no higher
+ * peak exists. Relative accuracy about 1e-9. Cost: O(n^3).
+ * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
+ */
+export function hinfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
+  const dense = denseArgument('hinfNorm', system, options);
+  const parts = decompose(dense, options);
+  if (parts.unstable.A.rows > 0) return { ...unstableNorm(parts), frequency: null };
+  if (parts.polynomial.length > 1)
+    return { ...normOf(parts, 'improper'), frequency: parts.discrete ? null : Infinity };
+  return peakNorm(dense, parts, parts.stable);
+}
+
+/** The unstable part, as the poles on the boundary and those beyond it. */
+export function separateMarginal({
+  unstable,
+  marginalPoles,
+  discrete,
+}: Decomposition): [Realization, Realization] {
+  const form = schurForm(unstable);
+  const distances = form.eigenvalues.map((pole) => Math.abs(stabilityMargin(pole, discrete)));
+  const limit = distances.toSorted((a, b) => a - b)[marginalPoles.length - 1] ?? -1;
+  return splitBySchur(
+    unstable,
+    form,
+    distances.map((gap) => gap <= limit),
+  );
+}
+
+/**
+ * The L-infinity norm: as `hinfNorm`, but finite for unstable systems too. It is infinite for a pole on the boundary,
+ * and for an improper system in continuous time.
+ * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
+ */
+export function linfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
+  const dense = denseArgument('linfNorm', system, options);
+  const parts = decompose(dense, options);
+  const { discrete, marginalPoles } = parts;
+  if (parts.polynomial.length > 1 && !discrete) return { ...normOf(parts, 'improper'), frequency: Infinity };
+  if (marginalPoles.length === 0) return peakNorm(dense, parts, sumOfParts(parts.stable, parts.unstable));
+
+  const [marginal, beyond] = separateMarginal(parts);
+  if (isHidden(marginal, parts)) {
+    const message = `${marginalPoles.length} poles on the stability boundary were left out, because they cancel to within rounding.`;
+    return peakNorm(dense, parts, sumOfParts(parts.stable, beyond), [{ code: 'HIDDEN_MODES', message }]);
+  }
+  const step = 1e-6 * (normBound(marginal.A) || 1);
+  const beside = realizationEvaluator(marginal)(
+    marginalPoles.map(({ re, im }) => complex(re + step, im + step)),
+  );
+  const gains = beside.map((sample) => (sample ? spectralNorm(sample.value) : Infinity));
+  const pole = continuousPole(marginalPoles[gains.indexOf(Math.max(...gains))], discrete);
+  return { ...normOf(parts, 'unstable'), frequency: Math.abs(pole.im) / (Math.abs(dense.sampleTime) || 1) };
+}
+
+/**
+ * The H2 norm: the root of the energy of the impulse response. It is infinite for an unstable or improper system,
+ * and in continuous time also unless G vanishes at infinity.
+ *
+ * Method: the Frobenius norm of C R, with R the factor of the controllability Gramian. Cost: O(n^3), or low-rank ADI
+ * for a sparse system of more than 2000 states.
+ * @throws SINGULAR_PENCIL, NO_CONVERGENCE
+ */
+export function h2Norm(system: System, options: AnalysisOptions = {}): Norm {
+  function withPolynomial(polynomial: readonly DenseMatrix[], energy: () => number) {
+    if (polynomial.length > 1) return 'improper';
+    const feedthrough = frobeniusNorm(polynomial[0]);
+    return feedthrough > 0 && system.sampleTime === 0 ? 'feedthrough' : Math.hypot(feedthrough, energy());
+  }
+  const large = lowRankFacts('h2Norm', system, options);
+  if (large) {
+    const norm = large.unstableOrder > 0 ? 'unstable' : withPolynomial(large.polynomial, () => large.energy);
+    return normOf({ rankDecisions: [] }, norm, large.warnings);
+  }
+  const parts = decompose(denseArgument('h2Norm', system, options), { ...options, forGramians: true });
+  if (parts.unstable.A.rows > 0) return unstableNorm(parts);
+  const energy = () => frobeniusNorm(multiply(parts.stable.C, parts.gramians().controllability));
+  return normOf(parts, withPolynomial(parts.polynomial, energy));
+}
+
+/**
+ * The Hankel norm: the largest proper Hankel singular value. It is infinite for an unstable system; the polynomial
+ * part does not count. Cost: that of `hankelSingularValues`.
+ * @throws SINGULAR_PENCIL, NO_CONVERGENCE
+ */
+export function hankelNorm(system: System, options: AnalysisOptions = {}): Norm {
+  const large = lowRankFacts('hankelNorm', system, options);
+  if (large)
+    return normOf(
+      { rankDecisions: [] },
+      large.unstableOrder > 0 ? 'unstable' : (large.values[0] ?? 0),
+      large.warnings,
+    );
+  const parts = decompose(denseArgument('hankelNorm', system, options), { ...options, forGramians: true });
+  return parts.unstable.A.rows > 0
+    ? unstableNorm(parts)
+    : normOf(parts, spectralNorm(hankelMatrix(parts.gramians())));
+}

@@ -1,0 +1,133 @@
+// How far apart two systems are over frequency.
+import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import { checkOptions, checkType } from '../../arguments/checks.js';
+import type { OnProgress } from '../../arguments/progress.js';
+import { complexSubtract } from '../../linalg/complex-matrix.js';
+import { thinned } from '../../linalg/dense.js';
+import { readVector } from '../../linalg/input.js';
+import { spectralNorm } from '../../linalg/svd.js';
+import type { ComplexMatrix } from '../../linalg/types.js';
+import { requireSystem, type System } from '../../systems/any-system.js';
+import { difference } from '../../systems/connect/interconnect.js';
+import { linfNorm } from '../energy/norms.js';
+import { highestPeaks } from './peak-search.js';
+import { automaticFrequencies, boundaryPointsOf, systemEvaluator } from './response.js';
+
+export interface ComparisonOptions {
+  /** In rad/s. Only these are looked at. */
+  readonly frequencies?: ArrayLike<number> | undefined;
+  readonly onProgress?: OnProgress | undefined;
+}
+
+export interface Comparison {
+  /** The largest spectral norm of G1 - G2. Infinity if the polynomial parts differ. */
+  readonly difference: number;
+  /** Where it is reached, in rad/s. */
+  readonly frequency: number;
+  /** The largest gain of the first system at the frequencies of the sweep. */
+  readonly peakGain: number;
+  /** Whether `difference` is the peak over all frequencies. Otherwise it is that of a sweep, and may be too low. */
+  readonly exact: boolean;
+  readonly warnings: Warning[];
+}
+
+export interface PairedSample {
+  readonly frequency: number;
+  readonly values: readonly [ComplexMatrix, ComplexMatrix];
+}
+
+const EXACT_STATES = 1000;
+
+/** Of the first-order form; for tf and zpk, few. */
+export function statesOf(system: System): number {
+  if (system.kind === 'structured') return system.K[0].matrix.rows;
+  return 'states' in system ? system.states : 0;
+}
+
+/** Frequencies that cover both systems: fewer for large ones, where each costs a factorization. */
+export function sharedFrequencies(first: System, second: System): number[] {
+  const states = Math.max(statesOf(first), statesOf(second));
+  const count = states <= EXACT_STATES ? 300 : Math.max(15, Math.min(150, Math.round(1e6 / states)));
+  const grids = [first, second].flatMap((system) => thinned([...automaticFrequencies(system)], count));
+  return [...new Set(grids)].sort((a, b) => a - b);
+}
+
+/** Gives the values of both systems, without the frequencies at which either has a pole. */
+export function pairedSampler(
+  first: System,
+  second: System,
+): (frequencies: readonly number[], onProgress?: OnProgress) => PairedSample[] {
+  requireSystem('The first system', first);
+  requireSystem('The second system', second);
+  const describe = ({ outputs, inputs, sampleTime }: System) =>
+    `${outputs} outputs, ${inputs} inputs and the sample time ${sampleTime}`;
+  if (describe(first) !== describe(second))
+    throw new DsysError(
+      'SIZE_MISMATCH',
+      `The first system has ${describe(first)}, but the second ${describe(second)}.`,
+    );
+  const evaluators = [first, second].map(systemEvaluator);
+  return (frequencies, onProgress) => {
+    const points = boundaryPointsOf(first, frequencies);
+    const [ones, others] = evaluators.map((evaluator) => evaluator(points, onProgress));
+    return frequencies.flatMap((frequency, k) => {
+      const [one, other] = [ones[k], others[k]];
+      return one && other ? [{ frequency, values: [one.value, other.value] as const }] : [];
+    });
+  };
+}
+
+export const gapOf = ({ values }: PairedSample): number => spectralNorm(complexSubtract(...values));
+
+function exactPeak(first: System, second: System): ReturnType<typeof linfNorm> | undefined {
+  if (statesOf(first) + statesOf(second) > EXACT_STATES) return undefined;
+  try {
+    const peak = linfNorm(difference(first, second));
+    // Poles on the boundary that both have cancel only up to rounding.
+    return peak.infiniteBecause === 'unstable' ? undefined : peak;
+  } catch (error) {
+    if (hasCode(error, 'UNSUPPORTED', 'NO_CONVERGENCE')) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * The peak over frequency of G1 - G2, for systems of any kind and size.
+ *
+ * Method: the L-infinity norm of the difference up to 1000 states together; else a sweep over the resonances whose
+ * highest peaks are then climbed. Cost: O(n^3), or up to a few hundred sparse factorizations.
+ * @throws SIZE_MISMATCH if ports or sample times differ; POLE_AT_POINT if every frequency is a pole.
+ */
+export function compare(first: System, second: System, options: ComparisonOptions = {}): Comparison {
+  checkOptions('compare', options, ['frequencies', 'onProgress']);
+  checkType('onProgress', options.onProgress, 'function');
+  const sampler = pairedSampler(first, second);
+  const given = options.frequencies && [...readVector('frequencies', options.frequencies)];
+  const samples = sampler(given ?? sharedFrequencies(first, second), options.onProgress);
+  if (samples.length < (given?.length || 1))
+    throw new DsysError(
+      'POLE_AT_POINT',
+      'Give at least one frequency, and none at which a system has a pole.',
+    );
+  const peakGain = samples.reduce((largest, { values }) => Math.max(largest, spectralNorm(values[0])), 0);
+  const exact = given ? undefined : exactPeak(first, second);
+  if (exact)
+    return {
+      difference: exact.norm,
+      frequency: exact.frequency ?? Infinity,
+      peakGain,
+      exact: true,
+      warnings: exact.warnings,
+    };
+
+  const known = new Map(samples.map((sample) => [sample.frequency, gapOf(sample)]));
+  const gaps = (frequencies: readonly number[]) =>
+    frequencies.map((w) => known.get(w) ?? sampler([w]).map(gapOf)[0] ?? NaN);
+  const [{ frequency, gain }] = highestPeaks(
+    gaps,
+    [...known.keys()].sort((a, b) => a - b),
+    3,
+    given ? Infinity : 1e-2,
+  );
+  return { difference: gain, frequency, peakGain, exact: false, warnings: [] };
+}

@@ -1,0 +1,122 @@
+// Evaluates the transfer function of a dense or sparse realization, choosing the cheapest sound way.
+import type { OnProgress } from '../../arguments/progress.js';
+import { combine, scale } from '../../linalg/arithmetic.js';
+import { complex, modulus } from '../../linalg/complex.js';
+import {
+  applyToComplex,
+  complexAdd,
+  complexColumnRange,
+  complexFromFunction,
+  complexTranspose,
+  fromParts,
+} from '../../linalg/complex-matrix.js';
+import { sum, transpose } from '../../linalg/dense.js';
+import { complexLu } from '../../linalg/lu.js';
+import { maxAbs } from '../../linalg/norms.js';
+import { countNonzeros, toSparse, transposeMatrix } from '../../linalg/sparse.js';
+import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
+import type { Complex, Matrix, SparseMatrix } from '../../linalg/types.js';
+import { massMatrix, type Realization } from '../../systems/state-space/system.js';
+import { balanceRealization } from '../../systems/transform/balance.js';
+import { condensedSolver, type CondensedSolver } from './condensed-solver.js';
+import { refinedSample, type Sample } from './refined-solve.js';
+
+/** The samples of a transfer function at these points; `undefined` at a pole. It holds no native memory. */
+export type Evaluator = (points: readonly Complex[], onProgress?: OnProgress) => (Sample | undefined)[];
+
+/** The Hessenberg form costs about as much as this many complex LU factorizations. */
+const POINTS_WORTH_CONDENSING = 6;
+const ENTRIES_PER_BATCH = 2 ** 19;
+const SPARSE_ENTRIES_PER_BATCH = 2 ** 21;
+const stage = 'Evaluating the transfer function';
+
+function sparseEvaluator(system: Realization<SparseMatrix>): Evaluator {
+  const { A, B, C } = system;
+  const largestBatch = Math.ceil(SPARSE_ENTRIES_PER_BATCH / (A.values.length + A.rows));
+  return (points, onProgress) =>
+    disposing(sparseCombination([massMatrix(system), A]), (pencil) => {
+      const batch = Math.min(largestBatch, Math.ceil(points.length / 2));
+      const samples: (Sample | undefined)[] = [];
+      while (samples.length < points.length) {
+        onProgress?.({ stage, fraction: samples.length / points.length });
+        const some = points.slice(samples.length, samples.length + batch);
+        const coefficients = complexFromFunction(2, some.length, (term, k) => (term ? complex(-1) : some[k]));
+        const { values, doubts } = pencil.sweep(coefficients, B, C);
+        some.forEach((_, k) => {
+          const [uncertainty, sensitivity] = doubts.data.subarray(2 * k, 2 * k + 2);
+          const value = complexColumnRange(values, k * B.cols, (k + 1) * B.cols);
+          samples.push(uncertainty < 0 ? undefined : { value, uncertainty, sensitivity });
+        });
+      }
+      return samples;
+    });
+}
+
+function denseEvaluator(system: Realization): Evaluator {
+  const { A, B, C } = system;
+  let [served, condensed] = [0, undefined as CondensedSolver | undefined];
+
+  function direct(point: Complex): Sample | undefined {
+    const E = massMatrix(system);
+    const solver = complexLu(fromParts(combine(point.re, E, -1, A), scale(point.im, E)));
+    const coefficients = [point, complex(-1)];
+    return (
+      solver &&
+      refinedSample({ terms: [E, A], coefficients, solver }, fromParts(B), (x) => applyToComplex(C, x))
+    );
+  }
+
+  function center(points: readonly Complex[]): number {
+    const logs = points.map((point) => Math.log(modulus(point))).filter(Number.isFinite);
+    const natural = maxAbs(A) / (system.E ? maxAbs(system.E) : 1);
+    // An odd factor, so that the center is not a round number, as poles often are.
+    return 1.3247 * Math.min(logs.length > 0 ? Math.exp(sum(logs) / logs.length) : 1, natural || Infinity);
+  }
+
+  return (points, onProgress) => {
+    served += points.length;
+    if (served > POINTS_WORTH_CONDENSING) condensed ??= condensedSolver(system, center(points));
+    const samples: (Sample | undefined)[] = [];
+    const batch = condensed ? Math.ceil(ENTRIES_PER_BATCH / (A.rows * B.cols)) : 1;
+    while (samples.length < points.length) {
+      onProgress?.({ stage, fraction: samples.length / points.length });
+      const some = points.slice(samples.length, samples.length + batch);
+      const quick = condensed?.refined(some);
+      some.forEach((point, k) => samples.push(quick?.[k] ?? direct(point)));
+    }
+    return samples;
+  };
+}
+
+function isMostlyZero({ A, E }: Realization<Matrix>): boolean {
+  return A.rows > 200 && countNonzeros(A) + (E ? countNonzeros(E) : 0) < 10 * A.rows;
+}
+
+/** Cost: for a dense system O(n^3) once and O(n^2) a point; for a sparse one a factorization a point. */
+export function realizationEvaluator(given: Realization<Matrix>): Evaluator {
+  const { A, E, B, C, D } = given;
+  if (A.rows * B.cols * C.rows === 0)
+    return (points) => points.map(() => ({ value: fromParts(D), uncertainty: 0 }));
+
+  const isSparse = A.kind === 'sparse' || isMostlyZero(given);
+  const turned = C.rows < B.cols;
+  const stored = (M: Matrix) => (isSparse ? toSparse(M) : M);
+  const oriented = (M: Matrix) => (turned ? transposeMatrix(stored(M)) : stored(M));
+  const ports = turned ? { B: transpose(C), C: transpose(B), D: transpose(D) } : { B, C, D };
+  const system = balanceRealization(
+    { A: oriented(A), E: E && oriented(E), ...ports },
+    isSparse ? 'quick' : undefined,
+  );
+  const inner = isSparse
+    ? sparseEvaluator(system as Realization<SparseMatrix>)
+    : denseEvaluator(system as Realization);
+  const feedthrough = fromParts(D);
+  return (points, onProgress) =>
+    inner(points, onProgress).map(
+      (sample) =>
+        sample && {
+          ...sample,
+          value: complexAdd(feedthrough, turned ? complexTranspose(sample.value) : sample.value),
+        },
+    );
+}

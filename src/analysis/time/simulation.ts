@@ -1,0 +1,159 @@
+// The response to a sampled input, from an initial state that is made consistent.
+import { DsysError, type Warning } from '../../../lib/errors.js';
+import { checkChoice, checkType } from '../../arguments/checks.js';
+import { add, addProduct, multiply, scale, subtract } from '../../linalg/arithmetic.js';
+import {
+  columnRange,
+  hstack,
+  identity,
+  rowRange,
+  setBlock,
+  transpose,
+  vstack,
+  zeros,
+} from '../../linalg/dense.js';
+import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js';
+import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
+import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import type { DenseMatrix } from '../../linalg/types.js';
+import type { System } from '../../systems/any-system.js';
+import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { isDiscrete, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
+import { denseArgument, type AnalysisOptions } from '../options.js';
+import { withoutTriangularE } from '../structure/decomposition.js';
+import { readTimes } from './grid.js';
+import { stepper } from './stepping.js';
+
+export interface SimulationOptions extends AnalysisOptions {
+  /** Rising, in seconds. In discrete time one sample time apart. */
+  readonly times: ArrayLike<number>;
+  /** A row for each time and a column for each input. Zero if left out. */
+  readonly input?: MatrixInput | undefined;
+  /** The state just before the first time. Zero if left out. */
+  readonly initialState?: ArrayLike<number> | undefined;
+  /** How the input moves between samples in continuous time. `'linear'` by default. */
+  readonly hold?: 'linear' | 'constant' | undefined;
+  /** Also return the states. */
+  readonly withStates?: boolean | undefined;
+}
+
+export interface Simulation {
+  readonly times: Float64Array;
+  /** A row for each time. At a jump, the value just after it. */
+  readonly outputs: DenseMatrix;
+  /** Likewise, if asked for. The first row is the consistent initial state. */
+  readonly states: DenseMatrix | null;
+  readonly rankDecision: RankDecision | null;
+  readonly warnings: Warning[];
+}
+
+function readSignals(system: DenseSystem, options: SimulationOptions) {
+  checkChoice('hold', options.hold, ['linear', 'constant']);
+  checkType('withStates', options.withStates, 'boolean');
+  const times = readTimes(options.times, system.sampleTime);
+  const step = Math.abs(system.sampleTime);
+  if (
+    step > 0 &&
+    times.length > 0 &&
+    Math.round((times[times.length - 1] - times[0]) / step) !== times.length - 1
+  )
+    throw new DsysError('INVALID_ARGUMENT', `times must be one sample time (${step}) apart.`);
+  const input =
+    options.input === undefined ? zeros(times.length, system.inputs) : readDense('input', options.input);
+  requireShape(
+    'input',
+    input,
+    times.length,
+    system.inputs,
+    'it has a row for each time and a column for each input',
+  );
+  const initial =
+    options.initialState === undefined
+      ? zeros(system.states, 1)
+      : readDense('initialState', options.initialState);
+  if (system.states > 0)
+    requireShape('initialState', initial, system.states, 1, 'it has an entry for each state');
+  return { times, input: transpose(input), initial: system.states > 0 ? initial : zeros(0, 1) };
+}
+
+/** The initial state enters as one more input, an impulse E x0; the states leave as more outputs. */
+function augmented(system: DenseSystem, initial: DenseMatrix, showsStates: boolean) {
+  const { A, E, B, C, D, states, inputs } = system;
+  const shown = showsStates ? states : 0;
+  const feedthrough = vstack(D, zeros(shown, inputs));
+  return {
+    A,
+    E,
+    B: hstack(B, multiply(massMatrix(system), initial)),
+    C: vstack(C, identity(shown, states)),
+    D: hstack(feedthrough, zeros(feedthrough.rows, 1)),
+  };
+}
+
+/**
+ * The outputs for a sampled input. Of the initial state only the part in the finite deflating subspace is free; the
+ * rest follows from the input, and a warning says so if that changes it.
+ *
+ * Method: as `stepResponse`; exact for an input that is linear, or constant, between its samples.
+ * @throws IMPROPER if what is asked for depends on the second derivative of the input, or on its future in discrete
+ *   time; SINGULAR_PENCIL, TOO_LARGE, OVERFLOW.
+ */
+export function simulate(system: System, options: SimulationOptions): Simulation {
+  const dense = denseArgument('simulate', system, options, [
+    'times',
+    'input',
+    'initialState',
+    'hold',
+    'withStates',
+  ]);
+  const { times, input, initial } = readSignals(dense, options);
+  const { inputs: m, outputs: p } = dense;
+  const [discrete, isLinear] = [isDiscrete(dense), options.hold !== 'constant'];
+  const checksInitial = options.initialState !== undefined && dense.E !== undefined;
+  const parts = finiteInfiniteParts(augmented(dense, initial, options.withStates || checksInitial), options);
+  const { A, B, C } = withoutTriangularE(parts.finite);
+  const returned = options.withStates ? C.rows : p;
+  const [constant, ...rising] = parts.polynomial.map((term) => columnRange(term, 0, m));
+  const degree = rising.findLastIndex((term) => maxAbs(multiply(rowRange(term, 0, returned), input)) > 0) + 1;
+  if (degree > (discrete ? 0 : 1))
+    throw new DsysError(
+      'IMPROPER',
+      `The response depends on ${discrete ? 'future inputs' : `derivative ${degree} of the input`}, which the samples do not give. Filter the input first.`,
+    );
+
+  const advance = stepper({ A, B: columnRange(B, 0, m), C, D: constant }, discrete);
+  const inputAt = (k: number) => columnRange(input, k, k + 1);
+  const slopeAt = (k: number) => scale(1 / (times[k + 1] - times[k]), subtract(inputAt(k + 1), inputAt(k)));
+  const all = zeros(returned, times.length);
+  const warnings = rankWarnings(parts.rankDecisions);
+  for (let [k, x] = [0, columnRange(B, m)]; k < times.length; k++) {
+    if (k > 0)
+      x = advance(
+        x,
+        discrete ? 1 : times[k] - times[k - 1],
+        inputAt(k - 1),
+        isLinear ? inputAt(k) : undefined,
+      );
+    let y = add(multiply(C, x), multiply(constant, inputAt(k)));
+    if (rising.length > 0 && isLinear && !discrete && times.length > 1)
+      y = addProduct(y, 1, rising[0], slopeAt(Math.min(k, times.length - 2)));
+    setBlock(all, 0, k, rowRange(y, 0, returned));
+    const jump = k === 0 && checksInitial ? frobeniusNorm(subtract(rowRange(y, p), initial)) : 0;
+    if (jump > 1e-8 * Math.max(frobeniusNorm(initial), frobeniusNorm(y))) {
+      const message = `initialState does not satisfy the algebraic equations, so the state jumps by ${jump.toExponential(2)} at the first time.`;
+      warnings.push({ code: 'INITIAL_STATE_ADJUSTED', message });
+    }
+  }
+  if (degree > 0 && !isLinear)
+    warnings.push({
+      code: 'IMPULSES',
+      message: 'Each jump of the input causes an impulse, which the samples leave out.',
+    });
+  return {
+    times,
+    outputs: transpose(rowRange(all, 0, p)),
+    states: options.withStates ? transpose(rowRange(all, p)) : null,
+    rankDecision: narrowest(parts.rankDecisions),
+    warnings,
+  };
+}

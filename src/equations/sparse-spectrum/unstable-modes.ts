@@ -1,0 +1,118 @@
+// Finds the few poles of a large operator that are not stable, without being told where to look.
+//
+// Those near the origin show in a short Arnoldi run. The others show in ADI: it damps every stable mode and no
+// unstable one, so its residual either falls to nothing or turns into the unstable modes that it contains.
+import { DsysError } from '../../../lib/errors.js';
+import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
+import { hstack, sum, transpose, zeros } from '../../linalg/dense.js';
+import type { Complex } from '../../linalg/types.js';
+import { continuousOperator, deflatedOperator, type Modes } from '../../systems/operator/derived.js';
+import type { Operator } from '../../systems/operator/operator.js';
+import { runAdi, type AdiOptions, type AdiResult } from '../low-rank/adi.js';
+import type { LowRankEquation } from '../low-rank/adi-iterate.js';
+import { biorthogonal, eigenvaluesNear, modesOf } from './eigen-search.js';
+import { estimateSpectrum, isSafelyStable, type Spectrum } from './ritz.js';
+
+export const MAX_UNSTABLE_POLES = 100;
+
+export type Findings = Pick<StableSplit, 'modes' | 'spectrum' | 'regularPoint' | 'cleared'>;
+
+/** An operator as the sum of a few modes that are not safely stable, and the rest. */
+export class StableSplit {
+  modes: Modes;
+  /** The rest. */
+  stable!: Operator;
+  /** The rest in continuous time, and its spectrum. */
+  continuous!: Operator;
+  spectrum!: Spectrum;
+  regularPoint: number | undefined;
+  /** Suspects near which nothing was found. */
+  readonly cleared: Complex[];
+
+  /** Looks at the ends of the spectrum only, and `runAdi` finds more. `earlier` is a split of an equal operator. */
+  constructor(
+    readonly whole: Operator,
+    earlier?: Findings,
+  ) {
+    this.modes = earlier?.modes ?? { right: zeros(whole.size, 0), left: zeros(whole.size, 0) };
+    this.regularPoint = earlier?.regularPoint;
+    this.cleared = earlier?.cleared ?? [];
+    this.update(earlier?.spectrum);
+    while (this.spectrum.suspects.some((suspect) => this.examine(suspect)));
+  }
+
+  private update(spectrum?: Spectrum): void {
+    this.stable = { ...deflatedOperator(this.whole, this.modes), regularPoint: this.regularPoint };
+    this.continuous = continuousOperator(this.stable);
+    const none = { smallest: 1, largest: 1, definite: false, surelyStable: true, suspects: [], cost: 1 };
+    this.spectrum = spectrum ?? (this.stable.finiteStates > 0 ? estimateSpectrum(this.continuous) : none);
+  }
+
+  /** Moves the unstable eigenvalues near a point of `continuous` to the modes, and tells whether there were any. */
+  examine(suspect: Complex): boolean {
+    if (this.cleared.some((point) => distance(point, suspect) <= 1e-3 * modulus(point))) return false;
+    const { largest } = this.spectrum;
+    // Rounding spreads a double eigenvalue at zero this far, to both sides of the axis.
+    const blur = 1e-7 * largest;
+    const point =
+      modulus(suspect) < blur
+        ? complex(blur)
+        : complex(
+            suspect.re + 0.01 * modulus(suspect),
+            suspect.im > 0.01 * modulus(suspect) ? suspect.im : 0,
+          );
+    let [found, unstable]: Complex[][] = [[], []];
+    for (let count = 6; count <= 2 * MAX_UNSTABLE_POLES; count *= 2) {
+      found = eigenvaluesNear(this.continuous, point, count);
+      unstable = found.filter((value) => !isSafelyStable(value, largest));
+      if (unstable.length < found.length / 2 || found.length < count || found.length > count + 1) break;
+    }
+    // It leaves their sum alone, which tells them from the slow poles of a stiff model.
+    const isBlurredZero = (size: number) =>
+      size < blur &&
+      Math.abs(sum(found.map((value) => (modulus(value) <= 3 * size ? value.re : 0)))) <=
+        1e-13 * largest + 1e-3 * size;
+    const spread = Math.max(-1, ...unstable.map(modulus).filter(isBlurredZero));
+    const isAtZero = (value: Complex) =>
+      modulus(value) <= 3 * spread || (spread >= 0 && !isSafelyStable(complex(-modulus(value)), largest));
+    const kept = found.filter((value) => unstable.includes(value) || isAtZero(value));
+    if (kept.length === 0) {
+      this.cleared.push(suspect);
+      return false;
+    }
+    if (kept.length + this.modes.right.cols > MAX_UNSTABLE_POLES)
+      throw new DsysError(
+        'UNSTABLE',
+        `The model has more than ${MAX_UNSTABLE_POLES} unstable poles, such as ${formatComplex(kept[0])}; the sparse ` +
+          "methods keep only a few. Check the sign of A: many files hold a model as E x' = -A x + B u.",
+      );
+    const gap = Math.min(largest, ...found.filter((value) => !isAtZero(value)).map(modulus));
+    if (spread >= 0) this.regularPoint = 0.37 * gap;
+    const added = modesOf(this.continuous, kept, spread < 0 ? 0 : Math.max(3 * spread, 0.01 * gap));
+    this.modes = biorthogonal(
+      this.whole,
+      hstack(this.modes.right, added.right),
+      hstack(this.modes.left, added.left),
+    );
+    this.update();
+    return true;
+  }
+
+  /** ADI on the stable part, begun again whenever it turns up more unstable modes. */
+  runAdi(equations: (continuous: Operator) => LowRankEquation[], options: AdiOptions): AdiResult {
+    for (;;) {
+      const { continuous, spectrum } = this;
+      const onSuspect = (point: Complex) => this.examine(point);
+      const result = runAdi(continuous, equations(continuous), { ...options, spectrum, onSuspect });
+      if (result.outcome !== 'interrupted') return result;
+    }
+  }
+}
+
+/** The equations of the controllability and the observability Gramian. */
+export function gramianEquations({ B, C }: Operator): LowRankEquation[] {
+  return [
+    { transposed: false, source: B },
+    { transposed: true, source: transpose(C) },
+  ];
+}

@@ -1,0 +1,93 @@
+// Minimal polynomial bases of the null spaces of a transfer function.
+import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
+import { at, fromFunction, range } from '../../linalg/dense.js';
+import { columnNorms, maxAbs } from '../../linalg/norms.js';
+import type { RankOptions } from '../../linalg/rank.js';
+import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import type { DenseMatrix } from '../../linalg/types.js';
+import { polynomialNullVectors } from '../../pencil/null-vectors.js';
+import {
+  fromCoefficients,
+  matrixValueAt,
+  transposed,
+  type PolynomialMatrix,
+} from '../../polynomial/matrix.js';
+import type { System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
+import {
+  mismatch,
+  sampledData,
+  sampledProduct,
+  samplePoints,
+  verify,
+  type Verified,
+} from '../../systems/identity-checks.js';
+import { trimRealization } from '../../systems/minimal/minimal.js';
+import { isDiscrete, transposeRealization, type DenseSystem } from '../../systems/state-space/system.js';
+import { inputRows, nullSpaceOf } from './pencil.js';
+
+export interface PolynomialNullspace extends RankEvidence, Verified {
+  /** Of full rank at every point, and with independent leading coefficients, each of length 1. */
+  readonly basis: PolynomialMatrix;
+  /** The degrees of its vectors, smallest first. */
+  readonly indices: number[];
+}
+
+/** Each vector holds its coefficients side by side, and becomes a column. */
+function asColumns(vectors: readonly DenseMatrix[], rows: number): PolynomialMatrix {
+  const powers = range(0, Math.max(1, ...vectors.map(({ cols }) => cols)));
+  const coefficient = (power: number) => (i: number, j: number) =>
+    power < vectors[j].cols ? at(vectors[j], i, power) : 0;
+  return fromCoefficients(powers.map((power) => fromFunction(rows, vectors.length, coefficient(power))));
+}
+
+function polynomialNullspace(
+  given: DenseSystem,
+  left: boolean,
+  { rankTolerance }: RankOptions,
+): PolynomialNullspace {
+  const discrete = isDiscrete(given);
+  const trimmed = trimRealization(left ? transposeRealization(given) : given, {
+    discrete,
+    rankTolerance,
+    keepNondynamic: true,
+  });
+  const space = nullSpaceOf(trimmed.system, inputRows(trimmed.system), { rankTolerance });
+  const vectors = polynomialNullVectors(space.block, space.indices).map((vector) =>
+    scale(1 / columnNorms(vector)[vector.cols - 1], vector),
+  );
+
+  const { system, inputs } = space.normalized;
+  const points = samplePoints(system, discrete);
+  const data = sampledData(system, points);
+  const residuals = vectors.map((vector) => {
+    const column = asColumns([scaleBy(reciprocals(inputs), vector)], inputs.length);
+    const values = points.map((point) => matrixValueAt(column, point));
+    return mismatch(sampledProduct(data, { values, sizes: values.map(maxAbs) }));
+  });
+  const [basis, residual] = [asColumns(vectors, inputs.length), Math.max(0, ...residuals)];
+  const { rankDecision, warnings } = joinEvidence(trimmed, space);
+  return {
+    basis: left ? transposed(basis) : basis,
+    indices: space.indices,
+    residual,
+    rankDecision,
+    warnings: [...warnings, ...verify(left ? 'N G = 0' : 'G N = 0', residual, rankTolerance)],
+  };
+}
+
+/**
+ * A minimal polynomial basis N of the left null space: N G = 0, with rows of the least degrees. Coefficients of high
+ * degree are ill-conditioned; `leftNullspace` avoids them.
+ *
+ * Method: back substitution in the left singular part of the system pencil. Cost: O(n^3).
+ * @throws ILL_CONDITIONED if N G is not zero at the sample points; OVERFLOW.
+ */
+export function polynomialLeftNullspace(system: System, options: RankOptions = {}): PolynomialNullspace {
+  return polynomialNullspace(denseArgument('polynomialLeftNullspace', system, options), true, options);
+}
+
+/** The dual of `polynomialLeftNullspace`: G N = 0, with columns of the least degrees. */
+export function polynomialRightNullspace(system: System, options: RankOptions = {}): PolynomialNullspace {
+  return polynomialNullspace(denseArgument('polynomialRightNullspace', system, options), false, options);
+}

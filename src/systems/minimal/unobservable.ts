@@ -1,0 +1,69 @@
+// The unobservable subspaces of a system from `normalizeStates`. The dual system gives the uncontrollable ones.
+import { multiply, scale, transposeTimes } from '../../linalg/arithmetic.js';
+import { hstack, identity, vstack, zeros } from '../../linalg/dense.js';
+import { normBound } from '../../linalg/norms.js';
+import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
+import type { DenseMatrix } from '../../linalg/types.js';
+import { modeTolerance, withOutputs, type Yardstick } from '../../pencil/hidden-modes.js';
+import { climb, splitLeft } from '../../pencil/kronecker-parts.js';
+import { mirrored } from '../../pencil/pencil-block.js';
+import { singularPencil } from '../../pencil/regularity.js';
+import type { Realization } from '../state-space/system.js';
+
+/** The yardstick of staircases, and that of the search by eigenvectors if it is wanted. */
+export interface Yardsticks {
+  readonly steps: Yardstick;
+  readonly modes?: Yardstick | undefined;
+}
+
+/** Orthonormal columns that span a right deflating subspace in the kernel of C. */
+export interface HiddenSubspace {
+  readonly basis: DenseMatrix;
+  readonly rankDecisions: RankDecision[];
+}
+
+export function yardsticksOf({ A, E }: Realization, rankTolerance: number | undefined): Required<Yardsticks> {
+  const norms = { normA: normBound(A) || 1, normE: (E && normBound(E)) || 1 };
+  return {
+    steps: { ...norms, rankTolerance: rankTolerance ?? defaultRankTolerance(A.rows) },
+    modes: { ...norms, rankTolerance: modeTolerance(rankTolerance, A.rows) },
+  };
+}
+
+/** Q' (A - sE) Z, Q' B and C Z. Without E, Q must be Z. */
+export function projected({ A, E, B, C, D }: Realization, Q: DenseMatrix, Z: DenseMatrix): Realization {
+  const both = (M: DenseMatrix) => transposeTimes(Q, multiply(M, Z));
+  return { A: both(A), E: E && both(E), B: transposeTimes(Q, B), C: multiply(C, Z), D };
+}
+
+/** The finite eigenvalues s at which [A - sE; C] loses rank. */
+export function unobservableFinite({ A, E, C }: Realization, { steps, modes }: Yardsticks): HiddenSubspace {
+  const n = A.rows;
+  const split = E && climb({ A, E, left: zeros(0, n), right: identity(n) }, steps);
+  if (split?.leftIndices.length) throw singularPencil('it is within the rank tolerance of a singular pencil');
+  const finite = split?.leading ?? { A, right: identity(n) };
+  const pencil = withOutputs(finite, multiply(C, finite.right));
+  const found = splitLeft(
+    { ...pencil, left: zeros(0, pencil.A.rows), right: finite.right },
+    steps,
+    modes,
+    !E,
+  );
+  return {
+    basis: hstack(...found.finite.map((part) => part.right)),
+    rankDecisions: [...(split?.rankDecisions ?? []), ...found.rankDecisions],
+  };
+}
+
+/** The infinite structure of [A; 0] - s [E; C], which exists if [E; C] lacks full rank. */
+export function unobservableInfinite({ A, E, C }: Realization, { steps }: Yardsticks): HiddenSubspace {
+  if (!E) return { basis: zeros(A.rows, 0), rankDecisions: [] };
+  const whole = {
+    A: vstack(A, zeros(C.rows, C.cols)),
+    E: vstack(E, scale(steps.normE / steps.normA, C)),
+    left: zeros(0, A.rows + C.rows),
+    right: identity(A.rows),
+  };
+  const { trailing, rankDecisions } = climb(mirrored(whole), steps);
+  return { basis: mirrored(trailing).right, rankDecisions };
+}

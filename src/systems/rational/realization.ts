@@ -1,0 +1,96 @@
+// State-space realizations of tf and zpk systems.
+import { distance, modulus } from '../../linalg/complex.js';
+import { identity, range, select, sum, zeros } from '../../linalg/dense.js';
+import type { Complex } from '../../linalg/types.js';
+import { rootsOf } from '../../polynomial/roots.js';
+import { monic } from '../../polynomial/scalar.js';
+import { mixPorts, staticGain, sumOfParts } from '../connect/assemble.js';
+import { trimRealization } from '../minimal/minimal.js';
+import { isDiscrete, transposeRealization, type Realization } from '../state-space/system.js';
+import { balanceRealization } from '../transform/balance.js';
+import { cascade, companionColumn, requireRealizable } from './sections.js';
+import type { RationalSystem, TransferMatrix, ZeroPoleGain } from './types.js';
+
+/** Some entries of G, as a system of the full size. `roots` gives their poles and zeros. */
+interface Part {
+  readonly system: Realization;
+  roots(): { poles: readonly Complex[]; zeros: readonly Complex[] };
+}
+
+/** Rounding spreads a repeated root by up to about this fraction of its size. */
+const SAME_ROOT = 1e-2;
+
+function placed(
+  column: Realization,
+  rows: number[],
+  j: number,
+  outputs: number,
+  inputs: number,
+): Realization {
+  return mixPorts(column, select(identity(outputs), undefined, rows), select(identity(inputs), [j]));
+}
+
+/** The entries of a column (of a row, if `transposed`) that have the same denominator share their states. */
+function fractionParts({ num, den, outputs, inputs }: TransferMatrix, transposed: boolean): Part[] {
+  const [height, width] = transposed ? [inputs, outputs] : [outputs, inputs];
+  return range(0, width).flatMap((j) => {
+    const [top, bottom] = [num, den].map((grid) =>
+      range(0, height).map((i) => (transposed ? grid[j][i] : grid[i][j])),
+    );
+    const groups = new Map<string, number[]>();
+    for (const i of range(0, height).filter((i) => top[i][0] !== 0)) {
+      const key = monic(bottom[i]).join();
+      groups.set(key, [...(groups.get(key) ?? []), i]);
+    }
+    return [...groups.values()].map((rows) => {
+      const shared = bottom[rows[0]];
+      const nums = rows.map((i) => top[i].map((value) => value * (shared[0] / bottom[i][0])));
+      const system = placed(companionColumn(nums, shared), rows, j, height, width);
+      return {
+        system: transposed ? transposeRealization(system) : system,
+        roots: () => ({ poles: rootsOf(shared), zeros: rootsOf(nums[0]) }),
+      };
+    });
+  });
+}
+
+function factorParts(system: ZeroPoleGain): Part[] {
+  return system.gain.flatMap((row, i) =>
+    row.flatMap((gain, j) => {
+      const entry = { zeros: system.zeros[i][j], poles: system.poles[i][j], gain };
+      return gain
+        ? [{ system: placed(cascade(entry), [i], j, system.outputs, system.inputs), roots: () => entry }]
+        : [];
+    }),
+  );
+}
+
+const orderOf = (parts: Part[]) => sum(parts.map(({ system }) => system.A.rows));
+
+/** Only a pole that occurs twice, at infinity too, or that meets a zero can be redundant. */
+function mayShrink(parts: Part[]): boolean {
+  if (parts.filter(({ system }) => system.E).length > 1) return true;
+  const all = parts.map((part) => part.roots());
+  return all.some(({ poles, zeros: own }, k) => {
+    const others = [...own, ...all.slice(0, k).flatMap((earlier) => earlier.poles)];
+    return poles.some((pole) => others.some((other) => distance(pole, other) <= SAME_ROOT * modulus(pole)));
+  });
+}
+
+/**
+ * A single fraction keeps every pole, even one that a zero cancels. A matrix of them is made minimal, since its
+ * entries do not tell how often a shared pole counts.
+ */
+export function realizeRational(system: RationalSystem): Realization {
+  const { outputs, inputs } = system;
+  const choices =
+    system.kind === 'zpk' ? [factorParts(system)] : [false, true].map((side) => fractionParts(system, side));
+  const [parts] = choices.sort((a, b) => orderOf(a) - orderOf(b));
+  requireRealizable(orderOf(parts));
+  const whole = sumOfParts(staticGain(zeros(outputs, inputs)), ...parts.map((part) => part.system));
+  const trimmed =
+    outputs * inputs > 1 && mayShrink(parts)
+      ? trimRealization(whole, { discrete: isDiscrete(system) }).system
+      : whole;
+  return balanceRealization(trimmed);
+}

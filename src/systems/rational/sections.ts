@@ -1,0 +1,111 @@
+// Realizations of single fractions, which need no rank decision.
+import { DsysError } from '../../../lib/errors.js';
+import { complex, distance, modulus } from '../../linalg/complex.js';
+import { fromFunction, identity } from '../../linalg/dense.js';
+import { powerOfTwo } from '../../linalg/norms.js';
+import type { Complex, DenseMatrix } from '../../linalg/types.js';
+import { fromRoots } from '../../polynomial/roots.js';
+import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
+import { productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
+import { MAX_DENSE_STATES, type Realization } from '../state-space/system.js';
+import type { Factors } from './types.js';
+
+export function requireRealizable(order: number): void {
+  if (order > MAX_DENSE_STATES)
+    throw new DsysError(
+      'TOO_LARGE',
+      `A realization of these fractions takes ${order} states; the limit is ${MAX_DENSE_STATES}.`,
+    );
+}
+
+/**
+ * A column of fractions with one denominator. The states are the derivatives of u / den. An improper column takes as
+ * many as its numerators need, with den as an algebraic equation: a long division would cancel at low frequencies.
+ */
+export function companionColumn(nums: readonly Polynomial[], den: Polynomial): Realization {
+  const n = den.length - 1;
+  const length = Math.max(...nums.map((num) => num.length));
+  const size = length > den.length ? length : n;
+  requireRealizable(size);
+  const of = (p: Polynomial, power: number) => (p.at(-1 - power) ?? 0) / den[0];
+  const last = size - 1;
+  const B = fromFunction(size, 1, (i) => Number(i === last));
+  const D = fromFunction(nums.length, 1, (i) => (size > n ? 0 : of(nums[i], n)));
+  return {
+    A: fromFunction(size, size, (i, j) => (i === last ? 0 - of(den, j) : Number(j === i + 1))),
+    E: size > n ? fromFunction(size, size, (i, j) => Number(i === j && i < last)) : undefined,
+    B,
+    C: fromFunction(nums.length, size, (i, j) => of(nums[i], j) - D.data[i] * of(den, j)),
+    D,
+  };
+}
+
+/** One real pole, two real ones or a pair, with at most as many zeros. */
+interface Section {
+  readonly poles: Complex[];
+  readonly zeros: Complex[];
+}
+
+const matrixOf = (rows: number[][]): DenseMatrix =>
+  fromFunction(rows.length, rows[0].length, (i, j) => rows[i][j]);
+
+/** The poles stand in A exactly, and the zeros enter by their distances from them. */
+function realizeSection({ poles, zeros }: Section): Realization {
+  const [{ re, im }, second] = poles;
+  const num = padPolynomial(fromRoots(zeros.map((zero) => complex(zero.re - re, zero.im))), poles.length + 1);
+  const D = matrixOf([[num[0]]]);
+  if (!second) return { A: matrixOf([[re]]), B: identity(1), C: matrixOf([[num[1]]]), D };
+  const link = powerOfTwo(modulus(poles[0]));
+  return {
+    A: matrixOf([
+      [re, link],
+      [0 - im * (im / link), second.re],
+    ]),
+    B: matrixOf([[0], [1]]),
+    C: matrixOf([[(num[2] - num[0] * im * im) / link, num[1] - num[0] * (re - second.re)]]),
+    D,
+  };
+}
+
+/** Gives each zero to the nearest poles that have room for it. The `spare` section takes what is left over. */
+function sectionsOf({ zeros, poles }: Factors): { sections: Section[]; spare: Section } {
+  const group = (root: Complex) => (root.im === 0 ? [root] : [root, complex(root.re, -root.im)]);
+  const sections = poles
+    .filter(({ im }) => im >= 0)
+    .map((pole): Section => ({ poles: group(pole), zeros: [] }));
+  const spare: Section = { poles: [], zeros: [] };
+  const remove = (section: Section) => sections.splice(sections.indexOf(section), 1)[0];
+  for (const zero of [...zeros.filter(({ im }) => im > 0), ...zeros.filter(({ im }) => im === 0)]) {
+    const open = sections
+      .filter((section) => section.zeros.length < section.poles.length)
+      .sort((a, b) => distance(a.poles[0], zero) - distance(b.poles[0], zero));
+    let home = open.find((section) => section.poles.length >= group(zero).length);
+    if (!home && open.length >= 2) {
+      home = open[0];
+      home.poles.push(...remove(open[1]).poles);
+    }
+    (home ?? spare).zeros.push(...group(zero));
+  }
+  const lone = spare.zeros.length > 0 && sections.find((section) => section.zeros.length === 0);
+  if (lone) spare.poles.push(...remove(lone).poles);
+  return { sections, spare };
+}
+
+/** A chain of sections of order 1 and 2. */
+export function cascade(entry: Factors): Realization {
+  requireRealizable(Math.max(entry.zeros.length, entry.poles.length));
+  const { sections, spare } = sectionsOf(entry);
+  let { gain } = entry;
+  const parts = sections.map((section) => {
+    // Each section takes its share of the gain, so that no signal in the chain leaves the range of numbers.
+    const share = powerOfTwo(modulus(section.poles[0])) ** (section.poles.length - section.zeros.length);
+    gain /= share;
+    return scaleGain(share, realizeSection(section));
+  });
+  if (spare.zeros.length > 0) parts.push(companionColumn([fromRoots(spare.zeros)], fromRoots(spare.poles)));
+  const joined = (some: Realization[]): Realization =>
+    some.length > 1
+      ? productOfParts(joined(some.slice(0, some.length / 2)), joined(some.slice(some.length / 2)))
+      : (some[0] ?? staticGain(identity(1)));
+  return scaleGain(gain, joined(parts));
+}
