@@ -28,12 +28,12 @@ export interface SparseAnalysis {
   /** `values` holds real and imaginary parts in turn. */
   factorComplex(values: Float64Array): SparseFactors<ComplexMatrix> | undefined;
   /**
-   * C K^-1 B, refined, for each K that a column of `coefficients` makes of the columns of `terms`. `doubts` has the
+   * C K^-1 B, refined, for each K that a column of `coefficients` makes of the columns of `terms`. `corrections` has the
    * last and the largest correction at each point, or -1 where K is singular or the value overflows.
    */
   sweep(args: { terms: DenseMatrix; coefficients: ComplexMatrix; b: DenseMatrix; c: DenseMatrix }): {
     values: ComplexMatrix;
-    doubts: DenseMatrix;
+    corrections: DenseMatrix;
   };
   /** Frees the analysis and all its factors. */
   dispose(): void;

@@ -104,7 +104,7 @@ class SparseSolver : public Napi::ObjectWrap<SparseSolver> {
 
   void sweep(Call& call) {
     Array terms(call.env(), "terms", Element::kReal, true), b(call.env(), "b", Element::kReal, true);
-    Array c(call.env(), "c", Element::kReal, true), doubts(call.env(), "doubts", Element::kReal, true);
+    Array c(call.env(), "c", Element::kReal, true), corrections(call.env(), "corrections", Element::kReal, true);
     Array coefficients(call.env(), "coefficients", Element::kComplex, true);
     Array values(call.env(), "values", Element::kComplex, true);
     call.open(terms, "terms", true);
@@ -115,7 +115,7 @@ class SparseSolver : public Napi::ObjectWrap<SparseSolver> {
     if (inputs == 0) fail("INVALID_ARGUMENT", "b must have a column");
     const Shape results{outputs, inputs * points};
     values.bind(Mode::kOut, results, {});
-    doubts.bind(Mode::kOut, {2, points}, {});
+    corrections.bind(Mode::kOut, {2, points}, {});
     terms.bind(Mode::kIn, {entries_, count}, {});
     coefficients.bind(Mode::kIn, {count, points}, {});
     b.bind(Mode::kIn, {order_, inputs}, {});
@@ -129,9 +129,9 @@ class SparseSolver : public Napi::ObjectWrap<SparseSolver> {
     runSweep(*analysis_, pattern_,
              {static_cast<int>(count), static_cast<int>(points), static_cast<int>(inputs),
               static_cast<int>(outputs), reals(terms), complexes(coefficients), reals(b), reals(c),
-              complexes(values), reals(doubts)});
+              complexes(values), reals(corrections)});
     call.setArray("values", values.result(results, true));
-    call.setArray("doubts", doubts.result({2, points}, true));
+    call.setArray("corrections", corrections.result({2, points}, true));
   }
 
   void release(Call& call) { held_.erase(handleOf(call)); }

@@ -38,8 +38,8 @@ class Point {
         entries_(pattern.rowIndices.size()) {}
 
   void evaluate(SparseAnalysis& analysis) {
-    double* doubts = sweep_.doubts + 2 * static_cast<size_t>(index_);
-    doubts[0] = doubts[1] = -1;
+    double* corrections = sweep_.corrections + 2 * static_cast<size_t>(index_);
+    corrections[0] = corrections[1] = -1;
     Columns sum(entries_);
     for (int t = 0; t < sweep_.terms; t++)
       for (size_t k = 0; k < entries_; k++) sum[k] += coefficient(t) * sweep_.values[t * entries_ + k];
@@ -66,7 +66,7 @@ class Point {
     }
     if (!std::isfinite(largestPart(value) + sensitivity)) return;
     std::copy(value.begin(), value.end(), sweep_.results + index_ * value.size());
-    doubts[0] = uncertainty, doubts[1] = sensitivity;
+    corrections[0] = uncertainty, corrections[1] = sensitivity;
   }
 
  private:

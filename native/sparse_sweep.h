@@ -13,7 +13,7 @@ struct Sweep {
   const std::complex<double>* coefficients;  // terms x points
   const double *b, *c;
   std::complex<double>* results;  // outputs x inputs for each point
-  double* doubts;  // for each point the last and the largest correction; -1 where there is no value
+  double* corrections;  // for each point the last and the largest correction; -1 where there is no value
 };
 
 void runSweep(SparseAnalysis& analysis, const Pattern& pattern, const Sweep& sweep);

@@ -14,7 +14,10 @@ export function invalidArgument(name: string, expected: string, received: unknow
   return new DsysError('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describe(received)}.`);
 }
 
-/** Refuses anything but an object with the `known` keys, so that a misspelt option is never ignored. */
+/**
+ * Refuses anything but an object with the `known` keys, so that a misspelt option is never ignored. Also checks
+ * `rankTolerance` and `onProgress`, which mean the same to every function that takes them.
+ */
 export function checkOptions<Options extends object>(
   owner: string,
   options: Options,
@@ -28,6 +31,9 @@ export function checkOptions<Options extends object>(
       'INVALID_ARGUMENT',
       `${owner} has no option "${unknown}". It takes: ${known.join(', ')}.`,
     );
+  const { rankTolerance, onProgress } = options as { rankTolerance?: number; onProgress?: unknown };
+  checkPositive('rankTolerance', rankTolerance);
+  checkType('onProgress', onProgress, 'function');
 }
 
 // Each check below lets `undefined`, an option that was left out, pass.

@@ -1,12 +1,12 @@
 // Coprime factorizations, from a minimal proper basis [N; M] of the null space of [I, -G].
 import { negate } from '../linalg/arithmetic.js';
 import { hstack, identity, zeros } from '../linalg/dense.js';
-import type { RankOptions } from '../linalg/rank.js';
-import { joinEvidence, type RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
+import { joinEvidence } from '../linalg/subspace.js';
 import type { System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
 import { boundaryPoints, innerMismatch, sampled, verify, type Verified } from '../systems/identity-checks.js';
-import { trimRealization } from '../systems/minimal/minimal.js';
+import { minimalForm } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -33,7 +33,7 @@ function coprime(
   const oriented = (system: Realization) => (left ? transposeRealization(system) : system);
   const [discrete, { rankTolerance }] = [isDiscrete(given), options];
   const request = readPoleRequest(options, discrete);
-  const trimmed = trimRealization(oriented(given), { discrete, rankTolerance, keepNondynamic: true });
+  const trimmed = minimalForm(oriented(given), { discrete, rankTolerance, keepNondynamic: true });
   const { A, E, B, C, D } = trimmed.system;
   const graph = { A, E, B: hstack(zeros(A.rows, C.rows), B), C, D: hstack(negate(identity(C.rows)), D) };
   const space = nullSpaceOf(graph, inputRows(graph), options);

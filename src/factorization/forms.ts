@@ -2,15 +2,14 @@
 import { multiply } from '../linalg/arithmetic.js';
 import { identity } from '../linalg/dense.js';
 import { qr, rq } from '../linalg/qr.js';
-import { narrowest, rankWarnings, type RankOptions } from '../linalg/rank.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import { rankEvidence, type RankEvidence, type RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../pencil/balance.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
 import { verify, type Verified } from '../systems/identity-checks.js';
 import { svdCoordinates, type SvdRanks } from '../systems/minimal/svd-coordinates.js';
-import { yardsticksOf } from '../systems/minimal/unobservable.js';
+import { rankReferencesOf } from '../systems/minimal/unobservable.js';
 import { makeSystem, massMatrix, type DenseSystem, type StateSpace } from '../systems/state-space/system.js';
 import { balanceRealization, scaleRealization } from '../systems/transform/balance.js';
 import { transferMismatch } from '../systems/transform/normalized.js';
@@ -65,14 +64,17 @@ export function svdForm(system: System, options: RankOptions = {}): SvdForm {
   const balanced = balanceRealization(given);
   const { rankE, nondynamicModes, rankDecisions } = svdCoordinates(
     balanced,
-    yardsticksOf(balanced, options.rankTolerance).steps,
+    rankReferencesOf(balanced, options.rankTolerance).steps,
   );
-  const form = svdCoordinates(given, yardsticksOf(given, options.rankTolerance).steps, {
+  const form = svdCoordinates(given, rankReferencesOf(given, options.rankTolerance).steps, {
     rankE,
     nondynamicModes,
   });
   const residual = transferMismatch(form.system, given);
-  const warnings = [...rankWarnings(rankDecisions), ...verify(UNCHANGED, residual, options.rankTolerance)];
+  const { rankDecision, warnings } = rankEvidence(
+    rankDecisions,
+    verify(UNCHANGED, residual, options.rankTolerance),
+  );
   const { Q, Z } = form;
   return {
     model: makeSystem(form.system, given),
@@ -81,7 +83,7 @@ export function svdForm(system: System, options: RankOptions = {}): SvdForm {
     rankE,
     nondynamicModes,
     residual,
-    rankDecision: narrowest(rankDecisions),
+    rankDecision,
     warnings,
   };
 }

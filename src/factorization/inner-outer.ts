@@ -5,17 +5,18 @@ import {
   negate,
   reciprocals,
   scaleBy,
+  scaleColumns,
   timesTranspose,
   transposeTimes,
 } from '../linalg/arithmetic.js';
 import { block, columnRange, hstack, identity, rowRange, transpose } from '../linalg/dense.js';
 import { columnNorms, normBound } from '../linalg/norms.js';
 import { qr, rq } from '../linalg/qr.js';
-import type { RankOptions } from '../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { withoutRounding } from '../linalg/rounding.js';
-import { joinEvidence, RankJudge, type RankEvidence } from '../linalg/subspace.js';
+import { joinEvidence, RankJudge } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import type { Yardstick } from '../pencil/hidden-modes.js';
+import type { RankReference } from '../pencil/hidden-modes.js';
 import { assembleKronecker, type FullPencil } from '../pencil/kronecker-form.js';
 import { reorderSchur, schurForm } from '../pencil/schur.js';
 import { classifyEigenvalues } from '../pencil/stability-region.js';
@@ -31,7 +32,7 @@ import {
   verify,
   type Verified,
 } from '../systems/identity-checks.js';
-import { trimRealization } from '../systems/minimal/minimal.js';
+import { minimalForm } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -40,7 +41,7 @@ import {
   type Realization,
 } from '../systems/state-space/system.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
-import { withoutE } from '../systems/transform/standard-form.js';
+import { standardForm } from '../systems/transform/standard-form.js';
 import { innerGain, withFeedback } from './gains.js';
 
 export interface InnerOuterOptions extends RankOptions {
@@ -74,7 +75,7 @@ const complement = (basis: DenseMatrix) => columnRange(qr(basis).basis(basis.row
 /** The rows Q and columns Z of the right singular part of a pencil, with the zeros that stay in the outer factor. */
 function stayingPart(
   pencil: FullPencil,
-  norms: Omit<Yardstick, 'rankTolerance'>,
+  norms: Omit<RankReference, 'rankTolerance'>,
   options: CompressionOptions,
 ) {
   const { discrete, keepZeros, rankTolerance } = options;
@@ -148,11 +149,11 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   const [gi, go] = [sampled(inner, points), sampledData({ ...G, C, D }, points)];
   const data = sampledData(scalePorts(G, reciprocals(outputs)), points);
   return {
-    inner: system.E ? inner : withoutE(inner),
+    inner: system.E ? inner : standardForm(inner),
     outer: {
       ...system,
-      C: scaleBy(undefined, C, reciprocals(states.cols)),
-      D: scaleBy(undefined, D, reciprocals(inputs)),
+      C: scaleColumns(C, reciprocals(states.cols)),
+      D: scaleColumns(D, reciprocals(inputs)),
     },
     residual: Math.max(innerMismatch(gi), mismatch(sampledProduct(gi, go), data)),
     ...joinEvidence(judge.evidence(), staying.evidence),
@@ -174,9 +175,9 @@ export function innerOuter(system: System, options: InnerOuterOptions = {}): Inn
   checkChoice('inner', side, ['left', 'right']);
   const oriented = (some: Realization) => (side === 'left' ? some : transposeRealization(some));
   const shared = { discrete: isDiscrete(given), rankTolerance };
-  const trimmed = trimRealization(oriented(given), { ...shared, keepNondynamic: true });
+  const trimmed = minimalForm(oriented(given), { ...shared, keepNondynamic: true });
   const factors = compressRows(trimmed.system, shared);
-  const outer = trimRealization(factors.outer, shared);
+  const outer = minimalForm(factors.outer, shared);
   const { rankDecision, warnings } = joinEvidence(trimmed, factors, outer);
   const { sampleTime, inputNames, outputNames } = given;
   const [first, second] = [

@@ -3,9 +3,9 @@ import { DsysError } from '../../lib/errors.js';
 import { addProduct, negate } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
 import { block, columnRange, rowRange, setBlock, sum, transpose, zeros } from '../linalg/dense.js';
-import type { RankOptions } from '../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { withoutRounding } from '../linalg/rounding.js';
-import { joinEvidence, type RankEvidence } from '../linalg/subspace.js';
+import { joinEvidence } from '../linalg/subspace.js';
 import type { Complex } from '../linalg/types.js';
 import { assembleKronecker, type AssembledForm } from '../pencil/kronecker-form.js';
 import { finiteEigenvalues } from '../pencil/kronecker-parts.js';
@@ -21,10 +21,10 @@ import {
   verify,
   type Verified,
 } from '../systems/identity-checks.js';
-import { trimRealization } from '../systems/minimal/minimal.js';
+import { minimalForm } from '../systems/minimal/minimal.js';
 import { isDiscrete, makeSystem, type DenseSystem, type Realization } from '../systems/state-space/system.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
-import { withoutE } from '../systems/transform/standard-form.js';
+import { standardForm } from '../systems/transform/standard-form.js';
 import {
   firstPoles,
   freePoleGain,
@@ -110,10 +110,10 @@ export function invertRealization(
   const { system: G, inputs, outputs } = normalizePencil(system);
   const form = assembleKronecker(systemPencil(G), 'first', options);
   if (request.stable) requireStableZeros(form, discrete);
-  const trimmed = trimRealization(generalizedInverse(form, G.A.rows, request), { ...options, discrete });
+  const trimmed = minimalForm(generalizedInverse(form, G.A.rows, request), { ...options, discrete });
   const { parts } = form;
   const proper = parts.infiniteBlocks.every((size) => size === 1);
-  const X = proper && !system.E ? withoutE(trimmed.system) : trimmed.system;
+  const X = proper && !system.E ? standardForm(trimmed.system) : trimmed.system;
 
   const points = samplePoints(G, discrete);
   const [g, x] = [sampledData(G, points), sampledData(X, points)];
@@ -141,7 +141,7 @@ export function inverse(system: System, options: RankOptions & FreePoleOptions =
   const given = denseArgument('inverse', system, options, ['poles', 'stable']);
   const [discrete, { rankTolerance }] = [isDiscrete(given), options];
   const request = readPoleRequest(options, discrete);
-  const trimmed = trimRealization(given, { discrete, rankTolerance, keepNondynamic: true });
+  const trimmed = minimalForm(given, { discrete, rankTolerance, keepNondynamic: true });
   const { system: X, ...found } = invertRealization(trimmed.system, request, { rankTolerance });
   const { rankDecision, warnings } = joinEvidence(trimmed, found);
   return {

@@ -12,7 +12,7 @@ import {
   sampledProduct,
   verify,
 } from '../systems/identity-checks.js';
-import { trimRealization } from '../systems/minimal/minimal.js';
+import { minimalForm } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -54,7 +54,7 @@ export function pseudoInverse(system: System, options: RankOptions = {}): Pseudo
   const given = denseArgument('pseudoInverse', system, options);
   const [discrete, { rankTolerance }] = [isDiscrete(given), options];
   const irreducible = (some: Realization) =>
-    trimRealization(some, { discrete, rankTolerance, keepNondynamic: true });
+    minimalForm(some, { discrete, rankTolerance, keepNondynamic: true });
   const compress = (some: Realization) => compressRows(some, { discrete, rankTolerance, keepZeros: true });
   const trimmed = irreducible(given);
   const invert = (some: Realization) =>
@@ -68,7 +68,7 @@ export function pseudoInverse(system: System, options: RankOptions = {}): Pseudo
     const [V, U] = [transposeRealization(cols.inner), rows.inner].map((inner) =>
       conjugateRealization(inner, discrete),
     );
-    const X = trimRealization(productOfParts(V, core.system, U), { discrete, rankTolerance });
+    const X = minimalForm(productOfParts(V, core.system, U), { discrete, rankTolerance });
     return { system: X.system, rank: core.rank, ...joinEvidence(rows, wide, cols, square, core, X) };
   }
   // An invertible G needs no inner factors, whose poles would only have to cancel again.

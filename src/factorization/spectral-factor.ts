@@ -29,7 +29,7 @@ import {
   sampledProduct,
   verify,
 } from '../systems/identity-checks.js';
-import { trimRealization } from '../systems/minimal/minimal.js';
+import { minimalForm } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -66,10 +66,10 @@ function withMirroredPoles(given: Realization, discrete: boolean, options: RankO
   const system = balanceRealization(given);
   const n = system.A.rows;
   const form = assembleKronecker({ A: system.A, E: massMatrix(system) }, 'first', options);
-  const { infiniteBlocks, yardstick } = form.parts;
+  const { infiniteBlocks, yardstick: reference } = form.parts;
   const start = form.blocks.infinite.rows;
   const schur = schurForm({ A: block(form.A, start, n, start, n), E: block(form.E, start, n, start, n) });
-  const classes = classifyEigenvalues(schur, { discrete, normA: yardstick.normA });
+  const classes = classifyEigenvalues(schur, { discrete, normA: reference.normA });
   const { A, E, Q, Z, count } = reorderSchur(
     schur,
     classes.map((kind) => kind !== 'unstable'),
@@ -156,7 +156,7 @@ export function spectralFactor(system: System, options: SpectralFactorOptions = 
   const { inputs } = normalizePencil(oriented(given));
   if (gamma !== undefined) inputs.fill(1);
   const [G, discrete] = [scalePorts(oriented(given), undefined, inputs), isDiscrete(given)];
-  const minimal = (some: Realization) => trimRealization(some, { discrete, rankTolerance });
+  const minimal = (some: Realization) => minimalForm(some, { discrete, rankTolerance });
 
   const trimmed = minimal(transposeRealization(G));
   const mirrored = withMirroredPoles(trimmed.system, discrete, { rankTolerance });

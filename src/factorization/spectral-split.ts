@@ -1,8 +1,7 @@
 import { splitBySchur } from '../analysis/structure/decomposition.js';
 import { checkChoice } from '../arguments/checks.js';
 import { normBound } from '../linalg/norms.js';
-import { narrowest, rankWarnings, type RankOptions } from '../linalg/rank.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import { rankEvidence, type RankEvidence, type RankOptions } from '../linalg/rank.js';
 import type { Complex } from '../linalg/types.js';
 import { decoupleSchur, reorderSchur, schurForm } from '../pencil/schur.js';
 import { classifyEigenvalues } from '../pencil/stability-region.js';
@@ -63,7 +62,6 @@ export function spectralSplit(system: System, options: SpectralSplitOptions = {}
     second: makeSystem(second, given),
     condition: parts.condition * Math.hypot(1, Math.max(normBound(L), normBound(R))),
     residual,
-    rankDecision: narrowest(rankDecisions),
-    warnings: [...rankWarnings(rankDecisions), ...verify('G = first + second', residual, rankTolerance)],
+    ...rankEvidence(rankDecisions, verify('G = first + second', residual, rankTolerance)),
   };
 }

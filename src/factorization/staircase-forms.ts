@@ -1,8 +1,7 @@
 // The controllability and observability forms.
 import { reciprocals } from '../linalg/arithmetic.js';
 import { columnRange, fromFunction, hstack, reversed, sum, transpose, zeros } from '../linalg/dense.js';
-import { narrowest, rankWarnings, type RankOptions } from '../linalg/rank.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import { rankEvidence, type RankEvidence, type RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { deflation, withOutputs } from '../pencil/hidden-modes.js';
 import { rescaledBasis } from '../pencil/kronecker-form.js';
@@ -13,9 +12,9 @@ import { denseArgument } from '../systems/dense-argument.js';
 import { verify, type Verified } from '../systems/identity-checks.js';
 import {
   projected,
+  rankReferencesOf,
   unobservableFinite,
   unobservableInfinite,
-  yardsticksOf,
 } from '../systems/minimal/unobservable.js';
 import {
   makeSystem,
@@ -37,16 +36,16 @@ export interface StaircaseForm extends OrthogonalForm, RankEvidence, Verified {
 
 function observabilityCoordinates(given: Realization, rankTolerance: number | undefined) {
   const { system, states } = normalizeStates(given);
-  const yardsticks = yardsticksOf(system, rankTolerance);
+  const references = rankReferencesOf(system, rankTolerance);
   const [finite, infinite] = [unobservableFinite, unobservableInfinite].map((find) =>
-    find(system, yardsticks),
+    find(system, references),
   );
-  const { Q, Z, count } = deflation(system, hstack(finite.basis, infinite.basis), yardsticks.steps);
+  const { Q, Z, count } = deflation(system, hstack(finite.basis, infinite.basis), references.steps);
   const [rows, cols] = [columnRange(Q, count), columnRange(Z, count)];
   const seen = projected(system, rows, cols);
   const pencil = withOutputs(seen, seen.C);
   const left = hstack(rows, zeros(Q.rows, seen.C.rows));
-  const stairs = staircase(pencil.A, pencil.E, { ...yardsticks.steps, squareTop: true, left, right: cols });
+  const stairs = staircase(pencil.A, pencil.E, { ...references.steps, squareTop: true, left, right: cols });
   const right = rescaledBasis(states.cols, hstack(columnRange(Z, 0, count), stairs.right));
   const equations = hstack(columnRange(Q, 0, count), columnRange(stairs.left, 0, cols.cols));
   return {
@@ -92,8 +91,7 @@ function staircaseForm(given: DenseSystem, dual: boolean, { rankTolerance }: Ran
     blockSizes,
     hidden,
     residual,
-    rankDecision: narrowest(rankDecisions),
-    warnings: [...rankWarnings(rankDecisions), ...verify(UNCHANGED, residual, rankTolerance)],
+    ...rankEvidence(rankDecisions, verify(UNCHANGED, residual, rankTolerance)),
   };
 }
 

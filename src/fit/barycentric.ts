@@ -2,7 +2,7 @@
 // second-order systems".
 import { DsysError } from '../../lib/errors.js';
 import { checkChoice, checkOptions, invalidArgument } from '../arguments/checks.js';
-import { negate, reciprocals, scaleBy } from '../linalg/arithmetic.js';
+import { negate, reciprocals, scaleColumns } from '../linalg/arithmetic.js';
 import { complex, distance, divide, formatComplex, minus, modulus, plus, times } from '../linalg/complex.js';
 import {
   complexFromFunction,
@@ -131,7 +131,7 @@ function solveWeights({ form, points, values, others, otherValues, support }: Da
   ]);
   const side = parts(complexVector(otherValues));
   const { data } = bestWeights(L, vstack(side.re, side.im));
-  const sizes = singularValues(scaleBy(undefined, L, reciprocals(columnNorms(L).map(powerOfTwo))));
+  const sizes = singularValues(scaleColumns(L, reciprocals(columnNorms(L).map(powerOfTwo))));
   return {
     weights: points.map((_, i) => complex(data[i], data[i + points.length])),
     condition: sizes[0] / sizes[sizes.length - 1] || Infinity,

@@ -1,6 +1,7 @@
 // A model from a measured frequency response, with its error on points that the fit never saw.
 import { DsysError, type Warning } from '../../lib/errors.js';
 import { systemEvaluator } from '../analysis/frequency/response.js';
+import { polesAndUnstableOrder } from '../analysis/structure/decomposition.js';
 import { checkChoice, checkOptions, checkType } from '../arguments/checks.js';
 import type { OnProgress } from '../arguments/progress.js';
 import { scale } from '../linalg/arithmetic.js';
@@ -10,7 +11,6 @@ import { thinned } from '../linalg/dense.js';
 import { frobeniusNorm, powerOfTwo } from '../linalg/norms.js';
 import { toDense } from '../linalg/sparse.js';
 import { spectralNorm } from '../linalg/svd.js';
-import { eigenvalues } from '../pencil/schur.js';
 import { checkTarget, DEFAULT_RELATIVE_TOLERANCE } from '../reduction/options.js';
 import { toStateSpace } from '../systems/any-system.js';
 import { denseMatrices, isSecondOrder, makeSecondOrder } from '../systems/second-order/second-order.js';
@@ -116,9 +116,7 @@ function inUnits(model: FittedModel, frequency: number, gain: number): FittedMod
 }
 
 function isStable(model: FittedModel): boolean {
-  return eigenvalues(toDenseSystem(toStateSpace(model), 'fit')).every(
-    ({ re, im }) => re < -1e-14 * Math.abs(im),
-  );
+  return polesAndUnstableOrder(toDenseSystem(toStateSpace(model), 'fit'), 0).unstableOrder === 0;
 }
 
 function readOptions(options: FitOptions) {
@@ -136,7 +134,6 @@ function readOptions(options: FitOptions) {
   checkChoice('method', method, methods);
   checkChoice('form', form, barycentricForms);
   checkType('keepStability', keepStability, 'boolean');
-  checkType('onProgress', options.onProgress, 'function');
   const chosen = method === 'auto' ? (form ? 'barycentric' : 'vector-fitting') : method;
   if (chosen === 'barycentric' ? keepStability : form)
     throw new DsysError(

@@ -1,6 +1,6 @@
 // Real rational functions with given poles. Of a complex pair, only the upper pole is listed.
 import { dgelsd } from '../../lib/generated/lapack.js';
-import { reciprocals, scaleBy } from '../linalg/arithmetic.js';
+import { reciprocals, scaleBy, scaleColumns } from '../linalg/arithmetic.js';
 import { complex, divide, modulus } from '../linalg/complex.js';
 import { blockDiagonal, dense, fromFunction, hstack, rowRange, sum, zeros } from '../linalg/dense.js';
 import { columnNorms, powerOfTwo } from '../linalg/norms.js';
@@ -47,7 +47,7 @@ export const withConstant = (columns: DenseMatrix): DenseMatrix =>
 /** Least squares for columns that may be dependent and of any size. */
 export function bestWeights(columns: DenseMatrix, targets: DenseMatrix): DenseMatrix {
   const units = reciprocals(columnNorms(columns).map(powerOfTwo));
-  const { b } = dgelsd({ a: scaleBy(undefined, columns, units), b: targets, rcond: 1e-14 });
+  const { b } = dgelsd({ a: scaleColumns(columns, units), b: targets, rcond: 1e-14 });
   return scaleBy(units, rowRange(b, 0, columns.cols));
 }
 

@@ -1,8 +1,10 @@
 // From poles to a real state-space model, by least squares.
-import { combine, scale, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
+import { combine, scale, scaleBy, scaleColumns, transposeTimes } from '../linalg/arithmetic.js';
 import {
+  at,
   blockMatrix,
   columnRange,
+  dense,
   fromFunction,
   hstack,
   range,
@@ -11,8 +13,6 @@ import {
   transpose,
   vstack,
   zeros,
-  at,
-  dense,
 } from '../linalg/dense.js';
 import { maxAbs } from '../linalg/norms.js';
 import { svd } from '../linalg/svd.js';
@@ -92,8 +92,7 @@ export function realizeTerms(samples: readonly Sample[], terms: readonly ModalTe
   return {
     A,
     B: scaleBy(units, B),
-    C: scaleBy(
-      undefined,
+    C: scaleColumns(
       C,
       units.map((unit) => 1 / unit),
     ),

@@ -1,7 +1,14 @@
 // Behaviors: the trajectories w that satisfy T(d/dt) w = 0, and their first-order representations.
 import { DsysError } from '../../lib/errors.js';
 import { checkCount, checkType, describe, invalidArgument } from '../arguments/checks.js';
-import { addProduct, negate, reciprocals, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
+import {
+  addProduct,
+  negate,
+  reciprocals,
+  scaleBy,
+  scaleColumns,
+  transposeTimes,
+} from '../linalg/arithmetic.js';
 import {
   blockDiagonal,
   columnRange,
@@ -234,14 +241,14 @@ export function realizeBehavior(
   const C = hstack(outputsFrom(F), kernel);
   const D = feedthrough ? outputsFrom(Hu) : zeros(C.rows, inputs);
   const padded = (M: DenseMatrix) => hstack(M, zeros(M.rows, kernel.cols));
-  const kept = scaleBy(undefined, left, columnUnits(scaleBy(weights, left)));
+  const kept = scaleColumns(left, columnUnits(scaleBy(weights, left)));
   const algebraic = transposeTimes(kept, feedthrough ? padded(F) : addProduct(padded(F), 1, Hy, C));
 
   const [inputUnits, outputUnits] = [reciprocals(units.subarray(0, inputs)), units.subarray(inputs)];
   const system = {
     E: blockDiagonal(identity(shift.rows), zeros(left.cols, kernel.cols)),
     A: vstack(addProduct(padded(transpose(shift)), 1, Ly, C), algebraic),
-    B: scaleBy(undefined, vstack(addProduct(Lu, 1, Ly, D), transposeTimes(kept, Hu)), inputUnits),
+    B: scaleColumns(vstack(addProduct(Lu, 1, Ly, D), transposeTimes(kept, Hu)), inputUnits),
     C: scaleBy(outputUnits, C),
     ...(feedthrough && { D: scaleBy(outputUnits, D, inputUnits) }),
   };

@@ -19,8 +19,8 @@ import {
 import { furtherPivots } from '../polynomial/popov.js';
 import { joinColumns, shiftedColumns, unstacked } from '../polynomial/toeplitz.js';
 import { readBehavior } from './behavior.js';
-import { Geometry, unitYardstick } from './geometry.js';
-import { type ImplicitSystem } from './system.js';
+import { unitReference, type Geometry } from './geometry.js';
+import type { ImplicitSystem } from './system.js';
 
 /** For each column of the denominator: the length of its chain, and the power whose coefficient goes into E. */
 export interface Choice {
@@ -37,7 +37,7 @@ export function pseudoChoice(geometry: Geometry): Choice {
   const { judge, rate, inputs, inputUnits } = geometry;
   const n = geometry.A.cols;
   const { A, E } = geometry.restricted(identity(n));
-  const parts = kroneckerParts(A, E, { ...unitYardstick(judge), right: identity(n) });
+  const parts = kroneckerParts(A, E, { ...unitReference(judge), right: identity(n) });
   judge.adopt(parts);
   const vectors = polynomialNullVectors(parts.right, parts.rightIndices);
   const X = joinColumns(

@@ -4,7 +4,15 @@
 // choice of D(s), and the forms differ only in how they make that choice unique.
 import { DsysError } from '../../lib/errors.js';
 import { checkChoice } from '../arguments/checks.js';
-import { addProduct, multiply, reciprocals, scale, scaleBy, subtract } from '../linalg/arithmetic.js';
+import {
+  addProduct,
+  multiply,
+  reciprocals,
+  scale,
+  scaleBy,
+  scaleColumns,
+  subtract,
+} from '../linalg/arithmetic.js';
 import {
   at,
   fromFunction,
@@ -21,13 +29,13 @@ import { columnNorms, maxAbs } from '../linalg/norms.js';
 import { leastSquares } from '../linalg/qr.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { singularValues } from '../linalg/svd.js';
-import { type DenseMatrix } from '../linalg/types.js';
+import type { DenseMatrix } from '../linalg/types.js';
 import { inUnits } from '../polynomial/balance.js';
 import { coefficientOf, mapCoefficients, submatrix, type PolynomialMatrix } from '../polynomial/matrix.js';
 import { shiftedColumns, stacked } from '../polynomial/toeplitz.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
-import { type Choice, pencilOf, pseudoChoice, inputChoice, descriptorChoice } from './canonical-choices.js';
+import { descriptorChoice, inputChoice, pencilOf, pseudoChoice, type Choice } from './canonical-choices.js';
 import { chainCoefficients, chainStates, fromChains, integratorChains } from './chains.js';
 import { columnUnits, Geometry } from './geometry.js';
 import { propertiesOf } from './properties.js';
@@ -156,13 +164,13 @@ export function canonicalForm(system: System, options: CanonicalOptions = {}): C
   const { E, A, B } = chainEquations(choice);
   const balancedQ = stateCoefficients(geometry, choice);
   const units = columnUnits(balancedQ);
-  const evenQ = scaleBy(undefined, balancedQ, units);
+  const evenQ = scaleColumns(balancedQ, units);
   const from = transpose(hstack(multiply(geometry.E, evenQ), multiply(geometry.A, evenQ), geometry.B));
   const to = transpose(
     hstack(
-      scaleBy(undefined, E, units),
-      scale(1 / geometry.rate, scaleBy(undefined, A, units)),
-      scaleBy(undefined, B, geometry.inputUnits),
+      scaleColumns(E, units),
+      scale(1 / geometry.rate, scaleColumns(A, units)),
+      scaleColumns(B, geometry.inputUnits),
     ),
   );
   const transposedP = leastSquares(from, to);
@@ -171,10 +179,7 @@ export function canonicalForm(system: System, options: CanonicalOptions = {}): C
     columnNorms(addProduct(to, -1, from, transposedP)).map((error, k) => error / sizes[k]),
   );
 
-  const [P, Q] = [
-    scaleBy(undefined, transpose(transposedP), geometry.rows),
-    scaleBy(geometry.cols, balancedQ),
-  ];
+  const [P, Q] = [scaleColumns(transpose(transposedP), geometry.rows), scaleBy(geometry.cols, balancedQ)];
   const C = choice.numerator ? chainCoefficients(choice.numerator, lengths).lower : multiply(given.C, Q);
   const numerator = choice.numerator ?? fromChains(C, lengths);
   const conditions = [P, Q].map(singularValues).map((values) => values[0] / values[values.length - 1] || 1);

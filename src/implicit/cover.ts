@@ -1,16 +1,17 @@
 // Least dynamic covers of implicit systems.
 import { checkChoice, checkCount, checkType } from '../arguments/checks.js';
-import { addProduct, multiply, transposeTimes } from '../linalg/arithmetic.js';
+import { multiply, transposeTimes } from '../linalg/arithmetic.js';
 import { blockDiagonal, hstack, identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
+import { outsideOf } from '../linalg/gram-schmidt.js';
 import type { MatrixInput } from '../linalg/input.js';
 import { normBound } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import { seededRandom } from '../linalg/random.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { coverGraph } from '../pencil/cover.js';
 import { kroneckerParts } from '../pencil/kronecker-parts.js';
-import { Geometry, unitColumns, unitYardstick } from './geometry.js';
+import { Geometry, unitColumns, unitReference } from './geometry.js';
 import { structureIn, type KroneckerStructure } from './structure.js';
 import type { SubspaceOptions } from './subspaces.js';
 import {
@@ -85,7 +86,7 @@ export function leastCover(
     hstack(ports, vstack(G, zeros(free, G.cols))),
     hstack(zeros(E.rows, ports.cols), E),
     {
-      ...unitYardstick(judge),
+      ...unitReference(judge),
       right: blockDiagonal(identity(count), hstack(zeros(largest.rows, free), largest)),
     },
   );
@@ -97,9 +98,7 @@ export function leastCover(
 function coverResidual(geometry: Geometry, V: DenseMatrix, J: DenseMatrix, kind: CoverKind): number {
   const columns = unitColumns(J);
   const covering =
-    kind === 'contain'
-      ? normBound(addProduct(columns, -1, V, transposeTimes(V, columns)))
-      : geometry.expand(V, columns).residual;
+    kind === 'contain' ? normBound(outsideOf(V, columns)) : geometry.expand(V, columns).residual;
   return Math.max(covering, geometry.dynamicsOn(V).residual);
 }
 

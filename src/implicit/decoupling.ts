@@ -8,7 +8,7 @@ import {
   multiply,
   negate,
   reciprocals,
-  scaleBy,
+  scaleColumns,
   timesTranspose,
   transposeTimes,
 } from '../linalg/arithmetic.js';
@@ -103,7 +103,7 @@ export function decoupleDisturbance(
     return { solvable: false, reason, subspace, ...judge.evidence() };
   }
   const [dynamics, entry] = [geometry.dynamicsOn(V), geometry.expand(V, target)];
-  const F = scaleBy(undefined, negate(timesTranspose(dynamics.U, V)), reciprocals(geometry.cols));
+  const F = scaleColumns(negate(timesTranspose(dynamics.U, V)), reciprocals(geometry.cols));
   return {
     solvable: true,
     F,

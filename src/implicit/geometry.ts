@@ -6,16 +6,18 @@ import {
   reciprocals,
   scale,
   scaleBy,
+  scaleColumns,
   subtract,
   timesTranspose,
   transposeTimes,
 } from '../linalg/arithmetic.js';
 import { columnRange, hstack, transpose } from '../linalg/dense.js';
+import { outsideOf } from '../linalg/gram-schmidt.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
 import type { Subspaces } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { pencilScaling } from '../pencil/balance.js';
-import type { Yardstick } from '../pencil/hidden-modes.js';
+import type { RankReference } from '../pencil/hidden-modes.js';
 import {
   assembleKronecker,
   rescaledBasis,
@@ -29,11 +31,11 @@ import type { ImplicitSystem } from './system.js';
 export const columnUnits = (M: DenseMatrix): Float64Array => reciprocals(columnNorms(M).map(powerOfTwo));
 
 export function unitColumns(M: DenseMatrix): DenseMatrix {
-  return scaleBy(undefined, M, columnUnits(M));
+  return scaleColumns(M, columnUnits(M));
 }
 
 /** For a pencil whose A and E are parts of matrices of norm 1, and so may be all rounding. */
-export function unitYardstick({ rankTolerance }: PolynomialJudge): Yardstick {
+export function unitReference({ rankTolerance }: PolynomialJudge): RankReference {
   return { rankTolerance, normA: 1, normE: 1 };
 }
 
@@ -43,7 +45,7 @@ export function judgedForm(
   infinite: 'first' | 'last',
   judge: PolynomialJudge,
 ): AssembledForm & { residual: number } {
-  const form = assembleKronecker(pencil, infinite, unitYardstick(judge));
+  const form = assembleKronecker(pencil, infinite, unitReference(judge));
   judge.adopt(form.parts);
   const errors = (['A', 'E'] as const).map((key) =>
     normBound(subtract(timesTranspose(multiply(form.left, form[key]), form.right), pencil[key])),
@@ -127,7 +129,7 @@ export class Geometry {
 
   /** Whether the orthonormal V holds the columns of M, whose lengths are near 1. */
   holds(subject: string, V: DenseMatrix, M: DenseMatrix): boolean {
-    const outside = addProduct(M, -1, V, transposeTimes(V, M));
+    const outside = outsideOf(V, M);
     return this.judge.subspaces(`the part of ${subject} outside the subspace`, outside, 1).rank === 0;
   }
 

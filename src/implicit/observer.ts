@@ -11,7 +11,7 @@ import { shiftedPencil } from '../pencil/jordan.js';
 import { kroneckerParts } from '../pencil/kronecker-parts.js';
 import { makeSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { leastCover, type Unsolvable } from './cover.js';
-import { Geometry, unitColumns, unitYardstick } from './geometry.js';
+import { Geometry, unitColumns, unitReference } from './geometry.js';
 import {
   checked,
   dualOf,
@@ -95,7 +95,7 @@ function coverWithPoles(
     hstack(unitColumns(M), scale(1 / Math.max(1, normBound(X)), X)),
     hstack(zeros(n, M.cols), identity(n)),
     {
-      ...unitYardstick(judge),
+      ...unitReference(judge),
       left: identity(n),
     },
   );

@@ -10,7 +10,7 @@ import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { readPencil } from '../pencil/structure.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
-import { Geometry, judgedForm, unitYardstick } from './geometry.js';
+import { Geometry, judgedForm, unitReference } from './geometry.js';
 import { checked, judgeFor, readColumns, readRows, type Checked } from './system.js';
 
 export interface KroneckerStructure extends KroneckerIndices {
@@ -39,7 +39,7 @@ export function structureIn(
   const [a, e] = [A, E].map((M) =>
     block(M, rows, rows + blocks.finite.rows, cols, cols + blocks.finite.cols),
   );
-  const jordan = jordanBlocks({ A: a, E: e }, unitYardstick(judge));
+  const jordan = jordanBlocks({ A: a, E: e }, unitReference(judge));
   judge.record(...jordan.rankDecisions);
   const finiteBlocks = jordan.blocks.map(({ value, size }) => ({
     value: complex(rate * value.re, rate * value.im),

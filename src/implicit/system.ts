@@ -2,8 +2,8 @@
 import { checkOptions, describe } from '../arguments/checks.js';
 import { transpose, zeros } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
-import type { RankOptions } from '../linalg/rank.js';
-import type { RankEvidence, RankJudge } from '../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
+import type { RankJudge } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { readPencil } from '../pencil/structure.js';
 import { PolynomialJudge } from '../polynomial/judge.js';

@@ -64,6 +64,11 @@ export function scaleBy(
   return result;
 }
 
+/** A diag(factors); `undefined` stands for ones. */
+export function scaleColumns(a: DenseMatrix, factors: ArrayLike<number> | undefined): DenseMatrix {
+  return scaleBy(undefined, a, factors);
+}
+
 export function reciprocals(values: Float64Array): Float64Array {
   return values.map((value) => 1 / value);
 }

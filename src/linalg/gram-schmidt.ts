@@ -1,18 +1,43 @@
-import { addProduct, scaleBy, transposeTimes } from './arithmetic.js';
+// Classical Gram-Schmidt in two passes, for one column and for a block.
+import type { DenseMatrix } from '../../lib/matrix-types.js';
+import { add, addProduct, scale, scaleColumns, transposeTimes } from './arithmetic.js';
 import { columnRange, diagonalOf } from './dense.js';
-import { columnNorms } from './norms.js';
+import { columnNorms, frobeniusNorm } from './norms.js';
 import { pivotedQr, qr } from './qr.js';
-import type { DenseMatrix } from './types.js';
 
-/** What is left of a unit column, after orthogonalization, below which it adds nothing to the basis. */
-const DEFLATION = 1e-12;
+/** What is left of a unit column after orthogonalization, below which it is rounding and adds nothing. */
+export const BREAKDOWN = 1e-12;
 
 export function unitColumns(x: DenseMatrix): DenseMatrix {
-  return scaleBy(
-    undefined,
-    x,
-    columnNorms(x).map((norm) => (norm > 0 ? 1 / norm : 0)),
-  );
+  const factors = columnNorms(x).map((norm) => (norm > 0 ? 1 / norm : 0));
+  return scaleColumns(x, factors);
+}
+
+/** (I - Q Q') X for orthonormal columns Q, in one pass. */
+export function outsideOf(Q: DenseMatrix, x: DenseMatrix): DenseMatrix {
+  return addProduct(x, -1, Q, transposeTimes(Q, x));
+}
+
+/** X = basis coefficients + rest, with the rest orthogonal to the basis. */
+export function orthogonalize(
+  basis: DenseMatrix,
+  x: DenseMatrix,
+): { coefficients: DenseMatrix; rest: DenseMatrix } {
+  const first = transposeTimes(basis, x);
+  const once = addProduct(x, -1, basis, first);
+  const second = transposeTimes(basis, once);
+  return { coefficients: add(first, second), rest: addProduct(once, -1, basis, second) };
+}
+
+/** x = basis coefficients + norm direction for one column. At a breakdown there is no direction. */
+export function newDirection(
+  basis: DenseMatrix,
+  x: DenseMatrix,
+): { coefficients: DenseMatrix; norm: number; direction?: DenseMatrix } {
+  const { coefficients, rest } = orthogonalize(basis, x);
+  const norm = frobeniusNorm(rest);
+  const isNew = norm > BREAKDOWN * frobeniusNorm(x);
+  return { coefficients, norm, ...(isNew && { direction: scale(1 / norm, rest) }) };
 }
 
 /**
@@ -22,13 +47,12 @@ export function unitColumns(x: DenseMatrix): DenseMatrix {
 export function newDirections(
   basis: DenseMatrix,
   block: DenseMatrix,
-  project: (x: DenseMatrix) => DenseMatrix,
+  project = (x: DenseMatrix): DenseMatrix => x,
 ): DenseMatrix {
-  const outside = (x: DenseMatrix) => addProduct(x, -1, basis, transposeTimes(basis, x));
-  const factors = pivotedQr(outside(outside(unitColumns(block))), 0);
-  const rank = diagonalOf(factors.R).filter((pivot) => Math.abs(pivot) > DEFLATION).length;
-  const again = qr(outside(project(factors.basis(rank))));
-  // A direction that does not survive the second pass was made of rounding.
+  const factors = pivotedQr(orthogonalize(basis, unitColumns(block)).rest, 0);
+  const rank = diagonalOf(factors.R).filter((pivot) => Math.abs(pivot) > BREAKDOWN).length;
+  const again = qr(outsideOf(basis, project(factors.basis(rank))));
+  // A direction that does not survive this last pass was made of rounding.
   const lost = diagonalOf(again.R).findIndex((pivot) => Math.abs(pivot) < 0.5);
   return columnRange(again.basis(), 0, lost < 0 ? rank : lost);
 }

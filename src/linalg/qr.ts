@@ -59,6 +59,7 @@ export function orthonormalBasis(a: DenseMatrix, tolerance: number): DenseMatrix
 
 /** A factor Y with few columns and Y Y' = Z Z', up to `tolerance` times the norm of Z in Y. */
 export function compressFactor(z: DenseMatrix, tolerance: number): DenseMatrix {
+  if (tolerance === 0) return transpose(qr(transpose(z)).R);
   const { R, order, rank } = pivotedQr(transpose(z), tolerance);
   const position = new Int32Array(order.length);
   order.forEach((row, k) => (position[row] = k));

@@ -66,3 +66,18 @@ export function rankWarnings(decisions: readonly (RankDecision | null)[]): Warni
     `${show(closest.tolerance)}. If you know the accuracy of the data, pass it as rankTolerance.`;
   return [{ code: 'NARROW_RANK_DECISION', message }];
 }
+
+/** How close the rank decisions behind a result were. */
+export interface RankEvidence {
+  /** The narrowest decision, or `null` if none was made. */
+  readonly rankDecision: RankDecision | null;
+  readonly warnings: Warning[];
+}
+
+/** `more` are the warnings of the computation itself. */
+export function rankEvidence(
+  decisions: readonly (RankDecision | null)[],
+  more: readonly Warning[] = [],
+): RankEvidence {
+  return { rankDecision: narrowest(decisions), warnings: [...rankWarnings(decisions), ...more] };
+}

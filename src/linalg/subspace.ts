@@ -1,9 +1,16 @@
 // Images, kernels and least-norm solutions, each from one recorded rank decision.
-import { DsysError, type Warning } from '../../lib/errors.js';
+import { DsysError } from '../../lib/errors.js';
 import { checkPositive } from '../arguments/checks.js';
 import { multiply, reciprocals, scaleBy, transposeTimes } from './arithmetic.js';
 import { columnRange } from './dense.js';
-import { decideRank, defaultRankTolerance, narrowest, rankWarnings, type RankDecision } from './rank.js';
+import {
+  decideRank,
+  defaultRankTolerance,
+  narrowest,
+  rankEvidence,
+  type RankDecision,
+  type RankEvidence,
+} from './rank.js';
 import { svd } from './svd.js';
 import type { DenseMatrix } from './types.js';
 
@@ -19,13 +26,6 @@ export interface Subspaces {
   readonly kernel: DenseMatrix;
   /** The pseudo-inverse of A times B. */
   solve(b: DenseMatrix): DenseMatrix;
-}
-
-/** How close the rank decisions behind a result were. */
-export interface RankEvidence {
-  /** The narrowest decision, or `null` if none was made. */
-  readonly rankDecision: RankDecision | null;
-  readonly warnings: Warning[];
 }
 
 /** Makes the rank decisions of one computation under one tolerance, and keeps them. */
@@ -68,12 +68,8 @@ export class RankJudge {
   }
 
   evidence(): RankEvidence {
-    return evidenceOf(this.decisions);
+    return rankEvidence(this.decisions);
   }
-}
-
-export function evidenceOf(decisions: readonly (RankDecision | null)[]): RankEvidence {
-  return { rankDecision: narrowest(decisions), warnings: rankWarnings(decisions) };
 }
 
 /** The evidence of several computations as one; a warning that repeats is given once. */

@@ -11,7 +11,7 @@ import {
 import { complex } from '../linalg/complex.js';
 import { diagonal, range, sum } from '../linalg/dense.js';
 import type { MatrixInput } from '../linalg/input.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { kroneckerForm, pencilEigenvalues, type KroneckerForm } from '../pencil/structure.js';

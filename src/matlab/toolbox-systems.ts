@@ -15,7 +15,7 @@ import { innerOuter } from '../factorization/inner-outer.js';
 import { inverse } from '../factorization/inverse.js';
 import { pseudoInverse } from '../factorization/pseudo-inverse.js';
 import { spectralSplit } from '../factorization/spectral-split.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence } from '../linalg/rank.js';
 import type { System } from '../systems/any-system.js';
 import type { TransferMatrix, ZeroPoleGain } from '../systems/rational/types.js';
 import type { StateSpace } from '../systems/state-space/system.js';

@@ -1,21 +1,15 @@
 // Minimal dynamic covers.
 import { DsysError } from '../../lib/errors.js';
 import { checkOptions } from '../arguments/checks.js';
-import {
-  addProduct,
-  multiply,
-  reciprocals,
-  scaleBy,
-  timesTranspose,
-  transposeTimes,
-} from '../linalg/arithmetic.js';
+import { addProduct, multiply, reciprocals, scaleBy, timesTranspose } from '../linalg/arithmetic.js';
 import { columnRange, hstack, identity, rowRange, transpose, zeros } from '../linalg/dense.js';
+import { outsideOf } from '../linalg/gram-schmidt.js';
 import { readDense, requireShape, requireSquare, type MatrixInput } from '../linalg/input.js';
 import { solveUpperRight } from '../linalg/lu.js';
 import { normBound } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
-import { narrowest, type RankOptions } from '../linalg/rank.js';
-import { RankJudge, type RankEvidence } from '../linalg/subspace.js';
+import { narrowest, type RankEvidence, type RankOptions } from '../linalg/rank.js';
+import { RankJudge } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { rescaledBasis, type FullPencil } from './kronecker-form.js';
 import { kroneckerParts, type KroneckerParts } from './kronecker-parts.js';
@@ -48,7 +42,7 @@ export interface Cover extends RankEvidence {
 const [GOOD_RESIDUAL, USELESS_RESIDUAL, LARGE_GAIN] = [1e-9, 1e-3, 1e4];
 
 /** The part of the columns of M that lies outside those of the orthonormal Q. */
-const outside = (Q: DenseMatrix, M: DenseMatrix) => normBound(addProduct(M, -1, Q, transposeTimes(Q, M)));
+const outside = (Q: DenseMatrix, M: DenseMatrix) => normBound(outsideOf(Q, M));
 
 /**
  * The columns [u; x] that span the graph of a feedback on a least cover, times the matrix that `parts` carries.

@@ -16,7 +16,10 @@ import type { Pencil } from './balance.js';
 import { diagonalBlocks, reorderSchur, schurForm, type SchurForm } from './schur.js';
 import { staircase } from './staircase.js';
 
-/** What the blocks of a pencil are judged against. C is taken to be scaled like A. */
+/** The reference norms and the tolerance that blocks of a pencil are judged by. C is taken to be scaled like A. */
+export type RankReference = Yardstick;
+
+/** The name under which released types refer to it. */
 export interface Yardstick {
   readonly normA: number;
   readonly normE: number;
@@ -44,7 +47,7 @@ export function withOutputs({ A, E }: Pencil, C: DenseMatrix): { A: DenseMatrix;
 }
 
 /** Completes a basis of a right deflating subspace of a regular pencil. Without E, Q is Z. */
-export function deflation({ A, E }: Pencil, basis: DenseMatrix, { normA, normE }: Yardstick): Deflation {
+export function deflation({ A, E }: Pencil, basis: DenseMatrix, { normA, normE }: RankReference): Deflation {
   const [Z, count] = [qr(basis).basis(A.rows), basis.cols];
   if (!E) return { Q: Z, Z, count };
   const image = (M: DenseMatrix, norm: number) =>
@@ -71,23 +74,28 @@ function clusters({ A, eigenvalues }: SchurForm, floor: number): { places: numbe
   return found;
 }
 
-function hiddenInCluster(form: SchurForm, places: number[], C: DenseMatrix, yardstick: Yardstick) {
+function hiddenInCluster(form: SchurForm, places: number[], C: DenseMatrix, reference: RankReference) {
   const chosen = form.eigenvalues.map((_, k) => places.includes(k));
   const { A, E, Z, count } = reorderSchur(form, chosen);
   const basis = columnRange(Z, 0, count);
   const corner = (M: DenseMatrix) => block(M, 0, count, 0, count);
   const pencil = withOutputs({ A: corner(A), E: E && corner(E) }, multiply(C, basis));
-  const stairs = staircase(pencil.A, pencil.E, { ...yardstick, squareTop: true, right: basis });
+  const stairs = staircase(pencil.A, pencil.E, { ...reference, squareTop: true, right: basis });
   return { basis: columnRange(stairs.right, 0, stairs.cols), rankDecisions: stairs.rankDecisions };
 }
 
 /** The relative size of what `deflation` neglects in A, E and C. */
-function neglected(pencil: Pencil, C: DenseMatrix, { Q, Z, count }: Deflation, yardstick: Yardstick): number {
+function neglected(
+  pencil: Pencil,
+  C: DenseMatrix,
+  { Q, Z, count }: Deflation,
+  reference: RankReference,
+): number {
   const basis = columnRange(Z, 0, count);
   const below = (M: DenseMatrix) => normBound(transposeTimes(columnRange(Q, count), multiply(M, basis)));
   return Math.max(
-    Math.max(below(pencil.A), normBound(multiply(C, basis))) / yardstick.normA,
-    pencil.E ? below(pencil.E) / yardstick.normE : 0,
+    Math.max(below(pencil.A), normBound(multiply(C, basis))) / reference.normA,
+    pencil.E ? below(pencil.E) / reference.normE : 0,
   );
 }
 
@@ -95,9 +103,9 @@ function neglected(pencil: Pencil, C: DenseMatrix, { Q, Z, count }: Deflation, y
 export function hiddenModes(
   pencil: Pencil,
   C: DenseMatrix,
-  yardstick: Yardstick,
+  reference: RankReference,
 ): { hidden?: Deflation; rankDecisions: RankDecision[] } {
-  const { normA, normE, rankTolerance } = yardstick;
+  const { normA, normE, rankTolerance } = reference;
   const form = schurForm(pencil);
   const vectors = form.E
     ? dtgevc({ s: form.A, p: form.E, howmny: 'B', vr: form.Z }).vr
@@ -116,7 +124,7 @@ export function hiddenModes(
       if (size <= rankTolerance * normA) bases.push(vector);
     } else
       try {
-        const found = hiddenInCluster(form, places, C, yardstick);
+        const found = hiddenInCluster(form, places, C, reference);
         rankDecisions.push(...found.rankDecisions);
         if (found.basis.cols > 0) bases.push(found.basis);
       } catch (error) {
@@ -129,8 +137,8 @@ export function hiddenModes(
   if (bases.length === 0) return { rankDecisions };
 
   // Nearly parallel eigenvectors can each be hidden while their span is not.
-  const hidden = deflation(pencil, hstack(...bases), yardstick);
-  const size = neglected(pencil, C, hidden, yardstick);
+  const hidden = deflation(pencil, hstack(...bases), reference);
+  const size = neglected(pencil, C, hidden, reference);
   const together = decideRank('the link to the hidden modes', Float64Array.of(size), 1, 10 * rankTolerance);
   if (together.rank === 0) return { hidden, rankDecisions: [...rankDecisions, together] };
   return { rankDecisions: [...rankDecisions, { ...together, margin: 1 }] };

@@ -4,7 +4,7 @@ import { complex, distance, modulus } from '../linalg/complex.js';
 import { blockDiagonal, blockMatrix, sum } from '../linalg/dense.js';
 import type { RankDecision } from '../linalg/rank.js';
 import type { Complex } from '../linalg/types.js';
-import type { Yardstick } from './hidden-modes.js';
+import type { RankReference } from './hidden-modes.js';
 import type { FullPencil } from './kronecker-form.js';
 import { eigenvalues } from './schur.js';
 import { staircase } from './staircase.js';
@@ -50,7 +50,7 @@ function splitAtWidestGap(values: readonly Complex[]): Complex[][] {
  */
 export function jordanBlocks(
   pencil: FullPencil,
-  { normA, normE, rankTolerance }: Yardstick,
+  { normA, normE, rankTolerance }: RankReference,
 ): { blocks: JordanBlock[]; rankDecisions: RankDecision[] } {
   const rankDecisions: RankDecision[] = [];
   function blocksOf(group: Complex[]): JordanBlock[] {

@@ -6,7 +6,12 @@ import { qr } from '../linalg/qr.js';
 import { narrowest, rankWarnings } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import type { PencilScaling } from './balance.js';
-import { climb, kroneckerParts, type KroneckerOptions, type KroneckerParts } from './kronecker-parts.js';
+import {
+  staircaseReduction,
+  kroneckerParts,
+  type KroneckerOptions,
+  type KroneckerParts,
+} from './kronecker-parts.js';
 import { mirrored, type PencilBlock } from './pencil-block.js';
 
 export type FullPencil = Pick<PencilBlock, 'A' | 'E'>;
@@ -54,7 +59,10 @@ export function assembleKronecker(
   const first = infinitePlace === 'first';
   if (infinite.A.rows > 0 && order(first ? finiteBefore : finiteAfter) > 0) {
     const both = joined(pencil, first ? [...finiteBefore, infinite] : [infinite, ...finiteAfter]);
-    const swap = climb(first ? mirrored(both) : both, { ...parts.yardstick, knownBlocks: infiniteBlocks });
+    const swap = staircaseReduction(first ? mirrored(both) : both, {
+      ...parts.yardstick,
+      knownBlocks: infiniteBlocks,
+    });
     regular = first
       ? [mirrored(swap.trailing), mirrored(swap.leading), ...finiteAfter]
       : [...finiteBefore, swap.leading, swap.trailing];

@@ -13,10 +13,10 @@ import {
   narrowest,
   rankWarnings,
   type RankDecision,
+  type RankEvidence,
 } from '../linalg/rank.js';
-import type { RankEvidence } from '../linalg/subspace.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
-import { hiddenModes, modeTolerance, type Yardstick } from './hidden-modes.js';
+import { hiddenModes, modeTolerance, type RankReference, type Yardstick } from './hidden-modes.js';
 import { cut, mirrored, transformed, type PencilBlock } from './pencil-block.js';
 import { sampledRank } from './sampled-rank.js';
 import { eigenvalues } from './schur.js';
@@ -57,7 +57,7 @@ export type KroneckerOptions = Pick<StaircaseOptions, 'rankTolerance' | 'left' |
 const RAISES = [1, 1e2, 1e4, 1e6];
 
 /** The staircase of a block, cut into its leading and its trailing part. */
-export function climb(
+export function staircaseReduction(
   { A, E, left, right }: PencilBlock,
   options: StaircaseOptions,
 ): Staircase & { leading: PencilBlock; trailing: PencilBlock } {
@@ -76,7 +76,7 @@ export interface LeftSplit {
 }
 
 /** What a staircase kept is tested again by eigenvectors, so only what it dropped is evidence, by their standard. */
-function droppedOnly(decisions: RankDecision[], { rankTolerance }: Yardstick): RankDecision[] {
+function droppedOnly(decisions: RankDecision[], { rankTolerance }: RankReference): RankDecision[] {
   return decisions.flatMap(({ subject, rank, firstDropped }) =>
     firstDropped === null
       ? []
@@ -86,12 +86,12 @@ function droppedOnly(decisions: RankDecision[], { rankTolerance }: Yardstick): R
 
 /**
  * Splits [A - sE; C] with an invertible E into finite blocks and the left singular part that follows them. `modes` is
- * the yardstick of the search by eigenvectors, which is left out without it. An orthogonal E makes that cheaper.
+ * the reference of the search by eigenvectors, which is left out without it. An orthogonal E makes that cheaper.
  */
 export function splitLeft(
   whole: PencilBlock,
-  yardstick: Yardstick,
-  modes?: Yardstick,
+  reference: RankReference,
+  modes?: RankReference,
   isOrthogonal = false,
 ): LeftSplit {
   if (whole.A.rows === whole.A.cols)
@@ -102,8 +102,8 @@ export function splitLeft(
       rankDecisions: [],
       indexDecisions: [],
     };
-  const options = { ...yardstick, squareTop: true };
-  let last = climb(whole, options);
+  const options = { ...reference, squareTop: true };
+  let last = staircaseReduction(whole, options);
   const finite = [last.leading];
   const rankDecisions = modes ? droppedOnly(last.rankDecisions, modes) : [...last.rankDecisions];
   if (modes && last.trailing.A.cols > 0) {
@@ -116,8 +116,8 @@ export function splitLeft(
       const { Q, Z, count } = search.hidden;
       const rows = blockDiagonal(isOrthogonal ? multiply(E, Q) : Q, identity(C.rows));
       const [found, rest] = cut(transformed(last.trailing, rows, Z), count, count);
-      last = climb(rest, options);
-      finite.push(climb(found, options).leading, last.leading);
+      last = staircaseReduction(rest, options);
+      finite.push(staircaseReduction(found, options).leading, last.leading);
     }
   }
   return {
@@ -129,17 +129,20 @@ export function splitLeft(
   };
 }
 
-function leftFirst(whole: PencilBlock, yardstick: Yardstick, modes: Yardstick): Separation {
-  const first = climb(whole, yardstick);
+function leftFirst(whole: PencilBlock, reference: RankReference, modes: RankReference): Separation {
+  const first = staircaseReduction(whole, reference);
   const { infiniteBlocks } = first;
   let [infinite, rest] = cut(first.trailing, first.trailing.A.rows, first.trailing.A.cols);
   if (first.leftIndices.length > 0) {
-    const second = climb(mirrored(first.trailing), { ...yardstick, knownBlocks: infiniteBlocks });
+    const second = staircaseReduction(mirrored(first.trailing), {
+      ...reference,
+      knownBlocks: infiniteBlocks,
+    });
     [infinite, rest] = [mirrored(second.trailing), mirrored(second.leading)];
     first.rankDecisions.push(...second.rankDecisions);
   }
-  const after = splitLeft(rest, yardstick, modes);
-  const before = splitLeft(mirrored(first.leading), yardstick, modes);
+  const after = splitLeft(rest, reference, modes);
+  const before = splitLeft(mirrored(first.leading), reference, modes);
   return {
     right: mirrored(before.left),
     finiteBefore: before.finite.map(mirrored).reverse(),
@@ -156,8 +159,8 @@ function leftFirst(whole: PencilBlock, yardstick: Yardstick, modes: Yardstick): 
   };
 }
 
-function rightFirst(whole: PencilBlock, yardstick: Yardstick, modes: Yardstick): Separation {
-  const parts = leftFirst(mirrored(whole), yardstick, modes);
+function rightFirst(whole: PencilBlock, reference: RankReference, modes: RankReference): Separation {
+  const parts = leftFirst(mirrored(whole), reference, modes);
   return {
     ...parts,
     right: mirrored(parts.left),
@@ -189,19 +192,19 @@ export function kroneckerParts(
   const base = options.rankTolerance ?? defaultRankTolerance(size);
   const passes = A.rows > A.cols ? [rightFirst, leftFirst] : [leftFirst, rightFirst];
   function attempt(separate: typeof leftFirst, raise: number): KroneckerParts {
-    const yardstick = { normA, normE, rankTolerance: raise * base };
+    const reference = { normA, normE, rankTolerance: raise * base };
     const modes = {
-      ...yardstick,
+      ...reference,
       rankTolerance: Math.max(raise * base, modeTolerance(options.rankTolerance, size)),
     };
-    const found = separate({ A, E, left, right }, yardstick, modes);
+    const found = separate({ A, E, left, right }, reference, modes);
     const { rankDecisions } = found;
     const warnings = [
       ...rankWarnings(rankDecisions),
       ...(raise > 1e2 ? [raisedTolerance(raise * base)] : []),
     ];
     const normalRank = A.cols - found.rightIndices.length;
-    return { ...found, normalRank, yardstick, rankDecision: narrowest(rankDecisions), warnings };
+    return { ...found, normalRank, yardstick: reference, rankDecision: narrowest(rankDecisions), warnings };
   }
 
   const first = attempt(passes[0], 1);

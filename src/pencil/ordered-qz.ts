@@ -1,10 +1,9 @@
-import { checkChoice, checkOptions, checkPositive } from '../arguments/checks.js';
+import { checkChoice, checkOptions } from '../arguments/checks.js';
 import { multiply, transposeTimes } from '../linalg/arithmetic.js';
 import { complex, modulus } from '../linalg/complex.js';
 import { block, columnRange, copy, rowRange, setBlock } from '../linalg/dense.js';
 import { requireSquare, type MatrixInput } from '../linalg/input.js';
-import type { RankOptions } from '../linalg/rank.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { singularPencil } from './regularity.js';
 import { reorderSchur, schurForm, type SchurForm } from './schur.js';
@@ -43,7 +42,6 @@ export interface OrderedQz extends SchurForm, RankEvidence {
 export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOptions = {}): OrderedQz {
   checkOptions('orderedQz', options, ['select', 'rankTolerance']);
   const { select = 'finite', rankTolerance } = options;
-  checkPositive('rankTolerance', rankTolerance);
   if (typeof select !== 'function') checkChoice('select', select, Object.keys(regions));
   const chooses = typeof select === 'function' ? select : regions[select];
   const pencil = readPencil(A, E);

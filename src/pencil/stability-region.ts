@@ -4,13 +4,13 @@
 // part. So an eigenvalue counts as marginal when a change of the size of rounding can move it to the boundary: when
 // the pencil is singular to working precision on the boundary next to it, and on the way there.
 import { hessenbergSolve } from '../../lib/generated/kernels.js';
+import { scaleBy } from '../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../linalg/complex.js';
 import { complexVector, fromParts } from '../linalg/complex-matrix.js';
 import { range } from '../linalg/dense.js';
 import { lu } from '../linalg/lu.js';
 import { frobeniusNorm, normBound } from '../linalg/norms.js';
 import { seededRandom } from '../linalg/random.js';
-import { scaleBy } from '../linalg/arithmetic.js';
 import { findScaling, roundedFactors } from '../linalg/scaling.js';
 import { EPS, type Complex, type DenseMatrix } from '../linalg/types.js';
 import type { Pencil } from './balance.js';
@@ -26,12 +26,29 @@ export interface StabilityOptions {
 }
 
 const ROUNDING = 30 * EPS;
+/** For poles of unknown condition: the rounding relative to the largest, and the damping ratio that counts as none. */
+const [ESTIMATE_ROUNDING, UNDAMPED] = [100 * EPS, 1e-10];
 /** Relative to the norm: eigenvalues this near the boundary are examined, and their neighbours this near to them. */
 const [NEAR_BOUNDARY, NEAR_NEIGHBOR] = [1e-7, 0.03];
 
 /** Positive inside the stable region. */
 export function stabilityMargin(pole: Complex, discrete: boolean): number {
   return discrete ? 1 - modulus(pole) : -pole.re;
+}
+
+/** The same for a continuous-time pole whose Schur form is not at hand, among poles of moduli up to `largest`. */
+export function classifyPole(pole: Complex, largest: number): Stability {
+  const rounding = ESTIMATE_ROUNDING * largest + UNDAMPED * modulus(pole);
+  return -pole.re > rounding ? 'stable' : pole.re > rounding ? 'unstable' : 'marginal';
+}
+
+export const isSafelyStable = (pole: Complex, largest: number): boolean =>
+  classifyPole(pole, largest) === 'stable';
+
+/** Whether all these poles are so far inside that `classifyEigenvalues` would not even examine them. */
+export function areClearlyStable(poles: readonly Complex[], discrete: boolean, normA: number): boolean {
+  const reach = (pole: Complex) => (discrete ? Math.max(1, normA) : normA + modulus(pole));
+  return poles.every((pole) => stabilityMargin(pole, discrete) > NEAR_BOUNDARY * reach(pole));
 }
 
 /** Whether A stays invertible when each entry changes by its own rounding, however much their sizes differ. */

@@ -1,13 +1,12 @@
 // The public functions on the structure of a pencil.
 import type { Warning } from '../../lib/errors.js';
-import { checkChoice, checkOptions, checkPositive } from '../arguments/checks.js';
+import { checkChoice, checkOptions } from '../arguments/checks.js';
 import { scaleBy } from '../linalg/arithmetic.js';
 import { identity, range, select, sum } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
 import { maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
-import type { RankOptions } from '../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { occupancy } from '../linalg/sparse.js';
-import type { RankEvidence } from '../linalg/subspace.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from './balance.js';
 import { assembleKronecker, unscaledForm, type AssembledForm, type FullPencil } from './kronecker-form.js';
@@ -108,7 +107,6 @@ export function pencilEigenvalues(
   options: RankOptions = {},
 ): PencilStructure {
   checkOptions('pencilEigenvalues', options, ['rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   const pencil = balancedPencil(readPencil(A, E));
   return structureOf(kroneckerParts(pencil.A, pencil.E, options));
 }
@@ -164,7 +162,6 @@ export function kroneckerForm(
   options: KroneckerFormOptions = {},
 ): KroneckerForm {
   checkOptions('kroneckerForm', options, ['rankTolerance', 'infinite']);
-  checkPositive('rankTolerance', options.rankTolerance);
   checkChoice('infinite', options.infinite, ['first', 'last']);
   return orthogonalKronecker(readPencil(A, E), options);
 }

@@ -1,8 +1,8 @@
 // Null spaces, minimal bases and the Popov form of a polynomial matrix.
+import { reciprocals, scaleColumns } from '../linalg/arithmetic.js';
 import { range } from '../linalg/dense.js';
-import { reciprocals, scaleBy } from '../linalg/arithmetic.js';
 import { columnNorms } from '../linalg/norms.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence } from '../linalg/rank.js';
 import { singularValues } from '../linalg/svd.js';
 import { balancedMatrix, columnSizes, fromUnits, inUnits, withoutNoise } from './balance.js';
 import { readSide, type PolynomialJudge, type SidedOptions } from './judge.js';
@@ -53,8 +53,7 @@ export function reducedBasis(
     order.sort((i, j) => degrees[i] - degrees[j]),
   );
   const leading = leadingColumnCoefficients(own);
-  const least =
-    singularValues(scaleBy(undefined, leading, reciprocals(columnNorms(leading))))[own.cols - 1] ?? 0;
+  const least = singularValues(scaleColumns(leading, reciprocals(columnNorms(leading))))[own.cols - 1] ?? 0;
   const isReduced = least > Math.max(CLEARLY_REDUCED, 100 * judge.rankTolerance);
   if (own.cols === 0 || (isReduced && weights === 'polynomial')) return own;
   const found = reducedColumns(own, weights, judge);

@@ -1,5 +1,5 @@
 // Local minima of a sum of squares, by the method of Levenberg and Marquardt.
-import { multiply, scaleBy } from '../linalg/arithmetic.js';
+import { multiply, scaleColumns } from '../linalg/arithmetic.js';
 import { dense, diagonal, range, rowRange, vstack, zeros } from '../linalg/dense.js';
 import { columnNorms, frobeniusNorm } from '../linalg/norms.js';
 import { leastSquares, qr } from '../linalg/qr.js';
@@ -48,7 +48,7 @@ export function descend(
     const J = unlessOverflow(() => here?.jacobian());
     if (!here || !J || !Number.isFinite(frobeniusNorm(J))) return result(false);
     const units = columnNorms(J).map((size) => (1 / size < Infinity ? 1 / size : 0));
-    const factors = qr(scaleBy(undefined, J, units));
+    const factors = qr(scaleColumns(J, units));
     const reachable = rowRange(factors.applyTransposed(asColumn(here.residuals)), 0, factors.R.rows);
     for (const before = norm; norm === before;) {
       const step = leastSquares(

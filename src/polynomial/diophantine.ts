@@ -6,9 +6,8 @@ import { dense, hstack, range, select, vstack, zeros } from '../linalg/dense.js'
 import { invertibleLu } from '../linalg/lu.js';
 import { maxAbs } from '../linalg/norms.js';
 import { leastSquares, qr } from '../linalg/qr.js';
-import type { RankOptions } from '../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { findScaling, roundedFactors } from '../linalg/scaling.js';
-import type { RankEvidence } from '../linalg/subspace.js';
 import { EPS, type DenseMatrix } from '../linalg/types.js';
 import { asColumn, normOf } from './descent.js';
 import { balancedPolynomial, commonUnit, envelopeOf, relativeWeights, withRootsTimes } from './envelope.js';
@@ -16,7 +15,7 @@ import { divideAll } from './gcd/divisor.js';
 import { commonDivisor } from './gcd/greatest.js';
 import { convolution, requireDegree } from './gcd/set.js';
 import { PolynomialJudge } from './judge.js';
-import { type FractionInput, type Fraction, readFraction, absolute, product, cleanSum } from './loop.js';
+import { absolute, cleanSum, product, readFraction, type Fraction, type FractionInput } from './loop.js';
 import { withinRange } from './overflow.js';
 import {
   degreeOf,

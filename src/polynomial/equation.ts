@@ -3,7 +3,7 @@ import { DsysError } from '../../lib/errors.js';
 import { multiply, reciprocals, subtract } from '../linalg/arithmetic.js';
 import { range } from '../linalg/dense.js';
 import { frobeniusNorm } from '../linalg/norms.js';
-import type { RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence } from '../linalg/rank.js';
 import { balancedMatrix, fromUnits, withoutNoise } from './balance.js';
 import { reducedBasis } from './bases.js';
 import { PolynomialJudge, readSide, type SidedOptions } from './judge.js';

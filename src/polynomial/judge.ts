@@ -1,8 +1,8 @@
 // The rank decisions and residual checks of computations on polynomials.
 import type { Warning } from '../../lib/errors.js';
 import { checkChoice, checkOptions } from '../arguments/checks.js';
-import type { RankOptions } from '../linalg/rank.js';
-import { joinEvidence, RankJudge, type RankEvidence } from '../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
+import { joinEvidence, RankJudge } from '../linalg/subspace.js';
 import { transposed, type PolynomialMatrix } from './matrix.js';
 
 export interface SidedOptions extends RankOptions {

@@ -1,6 +1,6 @@
 // Carries questions about a balanced polynomial matrix to the Kronecker form of a pencil.
 import { DsysError } from '../../lib/errors.js';
-import { reciprocals, scale, scaleBy } from '../linalg/arithmetic.js';
+import { reciprocals, scale, scaleColumns } from '../linalg/arithmetic.js';
 import { at, block, dense, diagonal, hstack, identity, sum, transpose, zeros } from '../linalg/dense.js';
 import { normBound } from '../linalg/norms.js';
 import type { DenseMatrix } from '../linalg/types.js';
@@ -77,7 +77,7 @@ export function nullVectors(P: PolynomialMatrix, judge: PolynomialJudge): Polyno
   const pencil = balancedPencil(rowPencil(P));
   return carriedNullVectors(
     pencil,
-    scaleBy(undefined, identity(P.cols, pencil.A.cols), pencil.scaling.cols),
+    scaleColumns(identity(P.cols, pencil.A.cols), pencil.scaling.cols),
     judge,
   );
 }

@@ -1,6 +1,6 @@
 // Reduction by hand: a balanced realization, and the removal of chosen states.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { denseArgument, type AnalysisOptions } from '../analysis/options.js';
+import type { AnalysisOptions } from '../analysis/options.js';
 import { decompose } from '../analysis/structure/decomposition.js';
 import { checkOptions, checkType, invalidArgument } from '../arguments/checks.js';
 import { gramianFactors } from '../equations/lyapunov/gramians.js';
@@ -19,12 +19,13 @@ import {
 } from '../linalg/dense.js';
 import { readVector } from '../linalg/input.js';
 import { solve } from '../linalg/lu.js';
-import { narrowest, rankWarnings, type RankDecision } from '../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { requireRegular } from '../pencil/regularity.js';
 import { isSurelyInvertible } from '../pencil/stability-region.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { selectPorts, sumOfParts } from '../systems/connect/assemble.js';
+import { denseArgument } from '../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../systems/minimal/finite-infinite.js';
 import { realizePolynomialPart } from '../systems/minimal/polynomial-realization.js';
 import {
@@ -56,7 +57,7 @@ export interface BalancedRealization {
  * Method: the square-root method on the stable proper part. Cost: O(n^3). @throws SINGULAR_PENCIL, TOO_LARGE
  */
 export function balancedRealization(system: System, options: AnalysisOptions = {}): BalancedRealization {
-  const dense = denseArgument('balancedRealization', system, options);
+  const dense = denseArgument('balancedRealization', system, options, ['onProgress']);
   const { states: n, inputs: m, outputs: p } = dense;
   // Each equation as an input and each state as an output carry the transformations through the split.
   const ports = { B: hstack(dense.B, identity(n)), C: vstack(dense.C, identity(n)), D: zeros(p + n, m + n) };
@@ -74,8 +75,7 @@ export function balancedRealization(system: System, options: AnalysisOptions = {
     ),
     left: columnRange(finite.B, m),
     right: rowRange(finite.C, p),
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }
 

@@ -1,7 +1,7 @@
 // The one projection behind all balancing methods: a method only supplies two Gramian factors.
 import { hankelMatrix } from '../analysis/energy/hankel-values.js';
 import type { GramianFactors } from '../equations/lyapunov/gramians.js';
-import { multiply, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
+import { multiply, scaleColumns, transposeTimes } from '../linalg/arithmetic.js';
 import { columnRange, range, sum } from '../linalg/dense.js';
 import { invertibleLu } from '../linalg/lu.js';
 import { frobeniusNorm, magnitudes } from '../linalg/norms.js';
@@ -61,7 +61,7 @@ export function squareRootOf(factors: GramianFactors, hankel: DenseMatrix, noise
     bases(order, balancingFree) {
       const weights = values.subarray(0, order).map((value) => value ** -0.5);
       const basis = (factor: DenseMatrix, vectors: DenseMatrix) => {
-        const balanced = multiply(factor, scaleBy(undefined, columnRange(vectors, 0, order), weights));
+        const balanced = multiply(factor, scaleColumns(columnRange(vectors, 0, order), weights));
         return balancingFree ? qr(balanced).basis() : balanced;
       };
       return { left: basis(L, U), right: basis(R, V) };

@@ -9,7 +9,7 @@ import {
 } from '../analysis/frequency/compare.js';
 import { poles } from '../analysis/structure/poles.js';
 import { stepResponse } from '../analysis/time/response.js';
-import { checkOptions, checkType, invalidArgument } from '../arguments/checks.js';
+import { checkOptions, invalidArgument } from '../arguments/checks.js';
 import type { OnProgress } from '../arguments/progress.js';
 import { modulus } from '../linalg/complex.js';
 import { complexAt } from '../linalg/complex-matrix.js';
@@ -229,7 +229,6 @@ export function reportPlots(
   options: { readonly onProgress?: OnProgress | undefined } = {},
 ): ReportPlot[] {
   checkOptions('reportPlots', options, ['onProgress']);
-  checkType('onProgress', options.onProgress, 'function');
   if (!isSystem(reduction?.model)) throw invalidArgument('reduction', 'a result of reduce', reduction);
   const { model } = reduction;
   const samples = pairedSampler(original, model)(sharedFrequencies(original, model), options.onProgress);

@@ -7,7 +7,7 @@ import { range } from '../linalg/dense.js';
 import { singularValues } from '../linalg/svd.js';
 import { EPS, type Complex } from '../linalg/types.js';
 import type { Pencil } from '../pencil/balance.js';
-import type { Yardstick } from '../pencil/hidden-modes.js';
+import type { RankReference } from '../pencil/hidden-modes.js';
 import { massMatrix } from '../systems/state-space/system.js';
 
 /** Whether two values are one eigenvalue, as far as rounding lets anyone tell. */
@@ -17,7 +17,7 @@ export type Sameness = (a: Complex, b: Complex) => boolean;
 const BETWEEN = 0.382;
 
 /** Rounding spreads a multiple eigenvalue on a ring, inside which the pencil is singular to working precision. */
-export function samenessIn(pencil: Pencil, { normA, normE }: Yardstick): Sameness {
+export function samenessIn(pencil: Pencil, { normA, normE }: RankReference): Sameness {
   const E = massMatrix(pencil);
   return (a, b) => {
     const gap = distance(a, b);

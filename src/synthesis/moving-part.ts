@@ -6,7 +6,7 @@ import { complex, distance, formatComplex, modulus } from '../linalg/complex.js'
 import { columnRange, dense, hstack, identity, sum, zeros } from '../linalg/dense.js';
 import { svd } from '../linalg/svd.js';
 import type { Complex } from '../linalg/types.js';
-import { deflation, type Yardstick } from '../pencil/hidden-modes.js';
+import { deflation, type RankReference } from '../pencil/hidden-modes.js';
 import { shiftedPencil } from '../pencil/jordan.js';
 import { diagonalBlocks, eigenvalues } from '../pencil/schur.js';
 import { projected } from '../systems/minimal/unobservable.js';
@@ -24,7 +24,7 @@ export interface MovingPart {
  * Sets apart one copy of an eigenvalue for each of `groups`, which lists all its copies. Rounding scatters those, even
  * into complex pairs, but their mean is accurate: so the left null vector there deflates one exactly.
  */
-function someCopies(system: Realization, groups: readonly Complex[][], yardstick: Yardstick) {
+function someCopies(system: Realization, groups: readonly Complex[][], reference: RankReference) {
   const n = system.A.rows;
   let [rows, cols] = [identity(n), identity(n)];
   let [takenRows, takenCols] = [zeros(n, 0), zeros(n, 0)];
@@ -35,7 +35,7 @@ function someCopies(system: Realization, groups: readonly Complex[][], yardstick
     const dual = transposeRealization(projected(system, rows, cols));
     const { V } = svd(shiftedPencil({ A: dual.A, E: massMatrix(dual) }, value).A);
     const basis = dense(rows.cols, V.rows / rows.cols, columnRange(V, V.cols - 1).data);
-    const { Q, Z, count } = deflation(dual, basis, yardstick);
+    const { Q, Z, count } = deflation(dual, basis, reference);
     [rows, cols] = [multiply(rows, Z), multiply(cols, Q)];
     takenRows = hstack(columnRange(rows, 0, count), takenRows);
     takenCols = hstack(columnRange(cols, 0, count), takenCols);
@@ -56,7 +56,7 @@ export function movingPart(
   from: readonly Complex[],
   relativeTolerance: number,
 ): MovingPart {
-  const { steps } = problem.yardsticks;
+  const { steps } = problem.references;
   const isSame = samenessIn(problem.finite, steps);
   const fits = (a: Complex, b: Complex) => distance(a, b) <= relativeTolerance * modulus(a) || isSame(a, b);
   let moved: Complex[] = [];

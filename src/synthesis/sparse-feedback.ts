@@ -1,6 +1,6 @@
 // State feedback for large sparse systems, designed on a small model and checked on the large one.
 import { DsysError, hasCode, type Warning } from '../../lib/errors.js';
-import { checkChoice, checkCount, checkOptions, checkType } from '../arguments/checks.js';
+import { checkChoice, checkCount, checkOptions } from '../arguments/checks.js';
 import type { OnProgress } from '../arguments/progress.js';
 import { readLimits } from '../equations/low-rank/arguments.js';
 import { gainOfFactor, riccatiFactor } from '../equations/low-rank/riccati.js';
@@ -14,7 +14,14 @@ import {
 import { stabilizingRiccati } from '../equations/riccati/riccati.js';
 import { eigenvaluesNear } from '../equations/sparse-spectrum/eigen-search.js';
 import { StableSplit } from '../equations/sparse-spectrum/unstable-modes.js';
-import { multiply, negate, reciprocals, scaleBy, subtract, transposeTimes } from '../linalg/arithmetic.js';
+import {
+  multiply,
+  negate,
+  reciprocals,
+  scaleColumns,
+  subtract,
+  transposeTimes,
+} from '../linalg/arithmetic.js';
 import { complex, divide, modulus } from '../linalg/complex.js';
 import { identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
 import { solve } from '../linalg/lu.js';
@@ -64,7 +71,7 @@ const ATTEMPTS = 3;
 const LISTED_POLES = 8;
 
 const asFeedback = ({ scaling }: PencilOperator, gain: DenseMatrix) =>
-  scaleBy(undefined, negate(gain), reciprocals(scaling.cols));
+  scaleColumns(negate(gain), reciprocals(scaling.cols));
 
 /** `undefined` if the loop is not stable. */
 function checked(
@@ -115,7 +122,6 @@ export function bernoulliFeedback(
   options: Pick<RiccatiFeedbackOptions, 'onProgress'> = {},
 ): StabilizingFeedback {
   checkOptions('bernoulliFeedback', options, ['onProgress']);
-  checkType('onProgress', options.onProgress, 'function');
   return withOperator(system, (operator) => {
     const { gain, poles } = bernoulliGain(probeStability(operator, options.onProgress).split);
     const result = checked(operator, gain, poles, options.onProgress);

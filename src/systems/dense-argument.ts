@@ -1,9 +1,9 @@
-import { checkOptions, checkPositive } from '../arguments/checks.js';
+import { checkOptions } from '../arguments/checks.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { toStateSpace, type System } from './any-system.js';
 import { toDenseSystem, type DenseSystem } from './state-space/system.js';
 
-/** The arguments of a function on the structure of a system: `rankTolerance` and the `other` options are allowed. */
+/** Checks the arguments of a dense method, and gives the system in dense storage. `rankTolerance` and the `other` options are allowed. */
 export function denseArgument<Options extends RankOptions>(
   owner: string,
   system: System,
@@ -11,6 +11,5 @@ export function denseArgument<Options extends RankOptions>(
   other: readonly (keyof Options & string)[] = [],
 ): DenseSystem {
   checkOptions(owner, options, [...other, 'rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   return toDenseSystem(toStateSpace(system), owner);
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { multiply, scaleBy, subtract } from '../../src/linalg/arithmetic.js';
+import { multiply, scaleColumns, subtract } from '../../src/linalg/arithmetic.js';
 import { identity } from '../../src/linalg/dense.js';
 import { determinant } from '../../src/linalg/lu.js';
 import { frobeniusNorm, maxAbs } from '../../src/linalg/norms.js';
@@ -124,8 +124,7 @@ describe('resultants', () => {
   test('det(I - M Delta) is the relative change of the resultant', () => {
     const [a, b, change] = [withRoots([1, 2, 4]), withRoots([-1, 3]), drawer(1)(4)];
     const { M, blockSizes } = commonRootMuMatrix(a, b);
-    const MDelta = scaleBy(
-      undefined,
+    const MDelta = scaleColumns(
       M,
       blockSizes.flatMap((size, k) => list(size, () => change[k])),
     );

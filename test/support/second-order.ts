@@ -1,7 +1,7 @@
 // Second-order models for tests, and their transfer functions in plain JavaScript.
 import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import { frequencyResponse, secondOrder } from '../../src/index.js';
-import { addIdentity, scaleBy, timesTranspose } from '../../src/linalg/arithmetic.js';
+import { addIdentity, scaleBy, scaleColumns, timesTranspose } from '../../src/linalg/arithmetic.js';
 import { complexSubtract } from '../../src/linalg/complex-matrix.js';
 import { matrix } from '../../src/linalg/input.js';
 import { seededRandom } from '../../src/linalg/random.js';
@@ -53,7 +53,7 @@ export function inOtherCoordinates(system, seed = 1) {
   const random = seededRandom(seed);
   const units = Array.from({ length: system.coordinates }, () => 10 ** (12 * random.uniform() - 6));
   const [M, D, K] = [system.M, system.D, system.K].map((a) => scaleBy(units, toDense(a), units));
-  const [C, Cv] = [system.C, system.Cv].map((a) => scaleBy(undefined, a, units));
+  const [C, Cv] = [system.C, system.Cv].map((a) => scaleColumns(a, units));
   return changed(system, { M, D, K, C, Cv, B: scaleBy(units, system.B) });
 }
 

@@ -1,6 +1,6 @@
 // Systems with hidden parts, deficient rank or other units, whose structure is known by construction.
 import { dss } from '../../src/index.js';
-import { multiply, negate, scale, scaleBy, subtract } from '../../src/linalg/arithmetic.js';
+import { multiply, negate, scale, scaleBy, scaleColumns, subtract } from '../../src/linalg/arithmetic.js';
 import { blockDiagonal, blockMatrix, hstack, range, vstack, zeros } from '../../src/linalg/dense.js';
 import { massMatrix } from '../../src/systems/state-space/system.js';
 import { mul } from './oracle.js';
@@ -67,7 +67,7 @@ export function rescaled(system, random, { keepOutputs = false } = {}) {
   const { A, E, B, C, D, sampleTime } = inOtherUnits(system, random);
   const matrices = {
     A: scale(time, A),
-    B: scale(time, scaleBy(undefined, B, inputs)),
+    B: scale(time, scaleColumns(B, inputs)),
     C: scaleBy(outputs, C),
     D: scaleBy(outputs, D, inputs),
   };

@@ -1,7 +1,7 @@
 // Seeded systems whose structure is known by construction.
 import { dss } from '../../src/index.js';
-import { multiply, scale, scaleBy } from '../../src/linalg/arithmetic.js';
-import { blockDiagonal, block, diagonal, fromFunction, identity, zeros } from '../../src/linalg/dense.js';
+import { multiply, scale, scaleBy, scaleColumns } from '../../src/linalg/arithmetic.js';
+import { block, blockDiagonal, diagonal, fromFunction, identity, zeros } from '../../src/linalg/dense.js';
 import { matrix } from '../../src/linalg/input.js';
 import { qr } from '../../src/linalg/qr.js';
 import { seededRandom } from '../../src/linalg/random.js';
@@ -38,7 +38,7 @@ export function inOtherUnits(system, random, exponent = 40) {
   const rows = system.E ? draw() : cols.map((factor) => 1 / factor);
   const [A, E] = [system.A, system.E].map((M) => M && scaleBy(rows, toDense(M), cols));
   const { B, C, D, sampleTime } = system;
-  return dss({ A, E, B: scaleBy(rows, B), C: scaleBy(undefined, C, cols), D, sampleTime });
+  return dss({ A, E, B: scaleBy(rows, B), C: scaleColumns(C, cols), D, sampleTime });
 }
 
 /** G(s / factor). */

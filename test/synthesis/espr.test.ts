@@ -1,6 +1,14 @@
 import { describe, expect, test } from 'vitest';
 import { dss, ss } from '../../src/index.js';
-import { add, negate, scale, scaleBy, subtract, transposeTimes } from '../../src/linalg/arithmetic.js';
+import {
+  add,
+  negate,
+  scale,
+  scaleBy,
+  scaleColumns,
+  subtract,
+  transposeTimes,
+} from '../../src/linalg/arithmetic.js';
 import { blockMatrix, diagonalOf, range, transpose } from '../../src/linalg/dense.js';
 import { maxAbs } from '../../src/linalg/norms.js';
 import { seededRandom } from '../../src/linalg/random.js';
@@ -52,7 +60,7 @@ describe('synthesis', () => {
       const other = dss({
         A,
         E: scale(time, E),
-        B: scaleBy(undefined, B, inputs),
+        B: scaleColumns(B, inputs),
         C: scaleBy(outputs, C),
         D: scaleBy(outputs, D, inputs),
       });
@@ -60,7 +68,7 @@ describe('synthesis', () => {
       const [u, y] = [inputs.slice(2), outputs.slice(2)];
       const back = ss({
         A: scale(time, K.A),
-        B: scale(time, scaleBy(undefined, K.B, y)),
+        B: scale(time, scaleColumns(K.B, y)),
         C: scaleBy(u, K.C),
         D: scaleBy(u, K.D, y),
       });

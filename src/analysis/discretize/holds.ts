@@ -51,12 +51,12 @@ function inBalancedUnits(given: Realization, change: (system: Realization) => Re
 
 function sampledBalanced(system: Realization, step: number, hold: Hold): Realization {
   const { B, C, D } = system;
-  const { free, held, ramp = held } = transition(system, step, false);
-  if (hold === 'zoh') return { A: free, B: held, C, D };
+  const { Phi, Gamma0, Gamma1 = Gamma0 } = transition(system, step, false);
+  if (hold === 'zoh') return { A: Phi, B: Gamma0, C, D };
   // The state is shifted by the part of the present input that has reached it already.
-  const early = hold === 'foh' ? ramp : scale(step, B);
-  const driven = hold === 'foh' ? addProduct(held, 1, addIdentity(free, -1), ramp) : multiply(free, early);
-  return { A: free, B: driven, C, D: addProduct(D, 1, C, early) };
+  const early = hold === 'foh' ? Gamma1 : scale(step, B);
+  const driven = hold === 'foh' ? addProduct(Gamma0, 1, addIdentity(Phi, -1), Gamma1) : multiply(Phi, early);
+  return { A: Phi, B: driven, C, D: addProduct(D, 1, C, early) };
 }
 
 /** Cost: O(n^3). @throws OVERFLOW */

@@ -1,8 +1,7 @@
 // Conversions between continuous and discrete time by z = exp(s T) on each zero and pole.
 import { DsysError } from '../../../lib/errors.js';
 import { complex, modulus } from '../../linalg/complex.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { zpk } from '../../systems/rational/rational.js';

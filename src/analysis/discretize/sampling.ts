@@ -1,14 +1,14 @@
 // Conversions between continuous and discrete time.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
 import { checkChoice, checkOptions, checkPositive, invalidArgument } from '../../arguments/checks.js';
-import { narrowest, rankWarnings, type RankOptions } from '../../linalg/rank.js';
+import { rankEvidence, type RankEvidence, type RankOptions } from '../../linalg/rank.js';
 import { occupancy } from '../../linalg/sparse.js';
-import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import type { Matrix } from '../../linalg/types.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
 import {
   finiteSystem,
@@ -54,7 +54,6 @@ function checkedHalfStep(
   checkOptions(owner, options, ['method', 'prewarpFrequency', 'rankTolerance']);
   const { method, prewarpFrequency: frequency } = options;
   checkChoice('method', method, methods);
-  checkPositive('rankTolerance', options.rankTolerance);
   if (frequency === undefined || frequency === 0) return step / 2;
   if (method !== 'tustin')
     throw new DsysError('INVALID_ARGUMENT', "prewarpFrequency needs the method 'tustin'.");
@@ -79,10 +78,10 @@ function tustin(given: StateSpace, map: BilinearMap, options: RankOptions): Step
   const system = toDenseSystem(given, 'The bilinear map');
   const parts = system.E && finiteInfiniteParts(system, options);
   const rankDecisions = parts?.rankDecisions ?? [];
-  const split = { rankDecision: narrowest(rankDecisions), warnings: rankWarnings(rankDecisions) };
+  const split = rankEvidence(rankDecisions);
   if (!parts || parts.index === 0) return { system: bilinear(system, map), ...split };
   const polynomial = bilinear(realizePolynomialPart(parts.polynomial, options), map);
-  const trimmed = trimRealization(polynomial, { ...options, discrete: !isDiscrete(given) });
+  const trimmed = minimalForm(polynomial, { ...options, discrete: !isDiscrete(given) });
   return { system: sumOfParts(bilinear(parts.finite, map), trimmed.system), ...joinEvidence(split, trimmed) };
 }
 

@@ -1,14 +1,22 @@
 // Extended strict positive realness: G is stable, and G + G* is positive definite at every frequency and at infinity.
 import { DsysError } from '../../../lib/errors.js';
 import { zheevd } from '../../../lib/generated/lapack.js';
-import { checkOptions, checkPositive } from '../../arguments/checks.js';
-import { add, addIdentity, negate, scaleBy, subtract, symmetricPart } from '../../linalg/arithmetic.js';
+import type { Complex } from '../../../lib/matrix-types.js';
+import { checkOptions } from '../../arguments/checks.js';
+import {
+  add,
+  addIdentity,
+  negate,
+  scaleBy,
+  scaleColumns,
+  subtract,
+  symmetricPart,
+} from '../../linalg/arithmetic.js';
 import { complex, formatComplex } from '../../linalg/complex.js';
 import { fromParts, parts } from '../../linalg/complex-matrix.js';
 import { blockDiagonal, blockMatrix, diagonalOf, transpose, zeros } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { leastEigenvalue } from '../../linalg/symmetric.js';
 import { EPS, type ComplexMatrix } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
@@ -23,6 +31,7 @@ import {
   type Realization,
 } from '../../systems/state-space/system.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
+import { levelSetIteration, type LevelSets } from '../frequency/level-sets.js';
 import { admissibility } from '../structure/admissibility.js';
 
 export interface ExtendedPositiveRealness extends RankEvidence {
@@ -42,7 +51,6 @@ export interface ExtendedPositiveRealness extends RankEvidence {
 
 const ROUNDING = 1e3 * EPS;
 const ACCURACY = 1e-8;
-const MAX_LEVELS = 50;
 
 /** The least eigenvalue of G + G*. */
 export function leastHermitianEigenvalue(G: ComplexMatrix): number {
@@ -52,11 +60,8 @@ export function leastHermitianEigenvalue(G: ComplexMatrix): number {
   );
 }
 
-/**
- * Frequencies among which G + G* has an eigenvalue below `level` if it has one anywhere. The crossings of the level
- * are the imaginary zeros of G + G~ - level I. Rounding moves them off the axis, so all zeros near it count.
- */
-function levelGrid(system: Realization, level: number): number[] {
+/** The zeros of G + G~ - level I. The imaginary ones are where an eigenvalue of G + G* crosses the level. */
+function levelZeros(system: Realization, level: number): Complex[] {
   const { A, B, C, D } = system;
   const E = massMatrix(system);
   const pencil = {
@@ -67,41 +72,35 @@ function levelGrid(system: Realization, level: number): number[] {
     ]),
     E: blockDiagonal(E, transpose(E), zeros(D.rows, D.cols)),
   };
-  const crossings = eigenvalues(balancePencil(pencil))
-    .filter(({ re, im }) => Math.abs(re) < im && im < Infinity)
-    .map(({ im }) => im)
-    .sort((a, b) => a - b);
-  // Between crossings that are decades apart, the geometric mean converges faster.
-  return crossings.flatMap((upper, k) => {
-    const lower = crossings[k - 1] ?? 0;
-    return [(lower + upper) / 2, Math.sqrt(lower) * Math.sqrt(upper), 2 * upper];
-  });
+  return eigenvalues(balancePencil(pencil));
 }
 
-/** The level-set method of Boyd, Balakrishnan, Bruinsma and Steinbuch, for a stable system with an invertible E. */
+/** For a stable system with an invertible E. */
 function lowestPoint(system: Realization): { margin: number; frequency: number; noise: number } {
   const evaluate = realizationEvaluator(system);
-  let lowest = {
+  const atInfinity = {
     margin: 2 * leastEigenvalue(symmetricPart(system.D)),
     frequency: Infinity,
     noise: ROUNDING * maxAbs(system.D),
   };
-  let grid = [0];
-  for (let round = 0; round < MAX_LEVELS; round++) {
-    const before = lowest.margin;
-    evaluate(grid.map((frequency) => complex(0, frequency))).forEach((sample, k) => {
-      const margin = sample ? leastHermitianEigenvalue(sample.value) : -Infinity;
-      const noise = sample ? ROUNDING * (1 + maxAbs(sample.value)) + sample.uncertainty : 0;
-      if (margin < lowest.margin) lowest = { margin, frequency: grid[k], noise };
-    });
-    const isSettled = round > 0 && lowest.margin >= before - ACCURACY * Math.abs(before) - lowest.noise;
-    if (isSettled || !Number.isFinite(lowest.margin)) return lowest;
-    grid = levelGrid(system, lowest.margin - ACCURACY * Math.abs(lowest.margin));
-  }
-  throw new DsysError(
-    'NO_CONVERGENCE',
-    `The least eigenvalue of G + G* did not settle in ${MAX_LEVELS} levels.`,
-  );
+  type Point = typeof atInfinity;
+  const lowestOf = (known: Point, grid: number[]) =>
+    evaluate(grid.map((frequency) => complex(0, frequency)))
+      .map((sample, k) => ({
+        margin: sample ? leastHermitianEigenvalue(sample.value) : -Infinity,
+        frequency: grid[k],
+        noise: sample ? ROUNDING * (1 + maxAbs(sample.value)) + sample.uncertainty : 0,
+      }))
+      .reduce((a, b) => (b.margin < a.margin ? b : a), known);
+  const level = ({ margin }: Point) => margin - ACCURACY * Math.abs(margin);
+  const sets: LevelSets<Point> = {
+    zerosBeyond: (best) => (best.margin > -Infinity ? levelZeros(system, level(best)) : []),
+    improve: (best, grid) => [lowestOf(best, grid)].find(({ margin, noise }) => margin < level(best) - noise),
+  };
+  return levelSetIteration('The least eigenvalue of G + G*', lowestOf(atInfinity, [0]), sets, false, [
+    0,
+    Infinity,
+  ])[0];
 }
 
 /** @throws UNSUPPORTED in discrete time; TOO_LARGE. */
@@ -124,7 +123,6 @@ export function extendedPositiveRealness(
   options: RankOptions = {},
 ): ExtendedPositiveRealness {
   checkOptions('extendedPositiveRealness', options, ['rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   const dense = continuousDenseSystem('extendedPositiveRealness', system);
   if (dense.inputs !== dense.outputs)
     throw new DsysError(
@@ -149,7 +147,7 @@ export function extendedPositiveRealness(
   const units = atInfinity.map((entry) => (2 * entry) ** -0.5);
   const { margin, frequency, noise } = lowestPoint({
     ...finite,
-    B: scaleBy(undefined, finite.B, units),
+    B: scaleColumns(finite.B, units),
     C: scaleBy(units, finite.C),
     D: scaleBy(units, polynomial[0], units),
   });

@@ -10,14 +10,15 @@ import { signGramianFactors } from '../../equations/lyapunov/sign-gramians.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { diagonal, hstack, transpose, zeros } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
-import { narrowest, rankWarnings, type RankDecision, type RankOptions } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { decoupleInfinite, type DecoupledPencil } from '../../pencil/decouple-infinite.js';
 import type { System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { isDiscrete, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
 import { scaleRealization } from '../../systems/transform/balance.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from '../structure/decomposition.js';
 
 export interface GramianOptions extends AnalysisOptions {
@@ -72,7 +73,7 @@ function smithFactors(
  * @throws UNSTABLE, SINGULAR_PENCIL, TOO_LARGE; NO_CONVERGENCE if the sign iteration was asked for and fails.
  */
 export function gramianFactors(system: System, options: GramianOptions = {}): DescriptorGramians {
-  const dense = denseArgument('gramianFactors', system, options, ['method']);
+  const dense = denseArgument('gramianFactors', system, options, ['onProgress', 'method']);
   const { method = 'auto' } = options;
   checkChoice('method', method, ['auto', 'schur', 'sign']);
   const unstableOrder = decompose(dense, options).unstablePoles.length;
@@ -103,7 +104,6 @@ export function gramianFactors(system: System, options: GramianOptions = {}): De
       observability: transposeTimes(equations, factors.observability),
     },
     improper: smithFactors(dense, pencil),
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

@@ -3,13 +3,14 @@ import type { GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { blockMatrix } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { defaultRankTolerance, narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import { denseArgument } from '../../systems/dense-argument.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from '../structure/decomposition.js';
-import { lowRankFacts } from './low-rank-gramians.js';
+import { lowRankGramianData } from './low-rank-gramians.js';
 
 export interface HankelSingularValues {
   /** Those of the stable proper part, largest first. Values below 1e-14 of the first are rounding. */
@@ -51,7 +52,7 @@ export function improperHankelValues(polynomial: readonly DenseMatrix[], D: Dens
  * @throws SINGULAR_PENCIL, NO_CONVERGENCE
  */
 export function hankelSingularValues(system: System, options: AnalysisOptions = {}): HankelSingularValues {
-  const large = lowRankFacts('hankelSingularValues', system, options);
+  const large = lowRankGramianData('hankelSingularValues', system, options);
   if (large) {
     const { values, polynomial, D, unstableOrder, warnings } = large;
     return {
@@ -62,13 +63,12 @@ export function hankelSingularValues(system: System, options: AnalysisOptions = 
       warnings,
     };
   }
-  const dense = denseArgument('hankelSingularValues', system, options);
+  const dense = denseArgument('hankelSingularValues', system, options, ['onProgress']);
   const parts = decompose(dense, { ...options, forGramians: true });
   return {
     values: padded(singularValues(hankelMatrix(parts.gramians())), parts.stable.A.rows),
     improperValues: improperHankelValues(parts.polynomial, dense.D),
     unstableOrder: parts.unstable.A.rows,
-    rankDecision: narrowest(parts.rankDecisions),
-    warnings: rankWarnings(parts.rankDecisions),
+    ...rankEvidence(parts.rankDecisions),
   };
 }

@@ -1,5 +1,6 @@
 // What the analyses need from the Gramians of a sparse system that is too large to be made dense.
 import { DsysError, type Warning } from '../../../lib/errors.js';
+import { checkOptions } from '../../arguments/checks.js';
 import { USABLE_RESIDUAL } from '../../equations/low-rank/adi.js';
 import { gramianEquations, StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
@@ -10,9 +11,9 @@ import type { DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { pencilOperator } from '../../systems/operator/pencil.js';
 import { isSparse, QUIETLY_DENSE_STATES } from '../../systems/state-space/system.js';
-import { checkAnalysisOptions, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 
-export interface LowRankFacts {
+export interface LowRankGramianData {
   /** The leading Hankel singular values of the stable proper part, and its H2 norm. */
   readonly values: Float64Array;
   readonly energy: number;
@@ -23,12 +24,12 @@ export interface LowRankFacts {
 }
 
 /** `undefined` for a system that the dense methods take. @throws NO_CONVERGENCE */
-export function lowRankFacts(
+export function lowRankGramianData(
   owner: string,
   system: System,
   options: AnalysisOptions,
-): LowRankFacts | undefined {
-  checkAnalysisOptions(owner, options);
+): LowRankGramianData | undefined {
+  checkOptions(owner, options, ['rankTolerance', 'onProgress']);
   const original = toStateSpace(system);
   if (!isSparse(original) || original.states <= QUIETLY_DENSE_STATES) return undefined;
   return disposing(pencilOperator(original), (operator) => {

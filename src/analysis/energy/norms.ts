@@ -4,21 +4,22 @@ import { multiply, scale } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { blockMatrix, fromFunction, hstack, identity, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm, normBound } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
 import { stabilityMargin } from '../../pencil/stability-region.js';
 import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { boundaryPoint, continuousPole } from '../frequency/grid.js';
 import { gainPeaks } from '../frequency/peak-gain.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose, splitBySchur, type Decomposition } from '../structure/decomposition.js';
 import { hankelMatrix } from './hankel-values.js';
-import { lowRankFacts } from './low-rank-gramians.js';
+import { lowRankGramianData } from './low-rank-gramians.js';
 
 export interface Norm {
   /** May be Infinity. */
@@ -43,8 +44,7 @@ function normOf(
     ...(typeof value === 'number'
       ? { norm: value, infiniteBecause: null }
       : { norm: Infinity, infiniteBecause: value }),
-    rankDecision: narrowest(parts.rankDecisions),
-    warnings: [...rankWarnings(parts.rankDecisions), ...warnings],
+    ...rankEvidence(parts.rankDecisions, warnings),
   };
 }
 
@@ -113,7 +113,7 @@ function peakNorm(
  * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
  */
 export function hinfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
-  const dense = denseArgument('hinfNorm', system, options);
+  const dense = denseArgument('hinfNorm', system, options, ['onProgress']);
   const parts = decompose(dense, options);
   if (parts.unstable.A.rows > 0) return { ...unstableNorm(parts), frequency: null };
   if (parts.polynomial.length > 1)
@@ -143,7 +143,7 @@ export function separateMarginal({
  * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
  */
 export function linfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
-  const dense = denseArgument('linfNorm', system, options);
+  const dense = denseArgument('linfNorm', system, options, ['onProgress']);
   const parts = decompose(dense, options);
   const { discrete, marginalPoles } = parts;
   if (parts.polynomial.length > 1 && !discrete) return { ...normOf(parts, 'improper'), frequency: Infinity };
@@ -177,12 +177,15 @@ export function h2Norm(system: System, options: AnalysisOptions = {}): Norm {
     const feedthrough = frobeniusNorm(polynomial[0]);
     return feedthrough > 0 && system.sampleTime === 0 ? 'feedthrough' : Math.hypot(feedthrough, energy());
   }
-  const large = lowRankFacts('h2Norm', system, options);
+  const large = lowRankGramianData('h2Norm', system, options);
   if (large) {
     const norm = large.unstableOrder > 0 ? 'unstable' : withPolynomial(large.polynomial, () => large.energy);
     return normOf({ rankDecisions: [] }, norm, large.warnings);
   }
-  const parts = decompose(denseArgument('h2Norm', system, options), { ...options, forGramians: true });
+  const parts = decompose(denseArgument('h2Norm', system, options, ['onProgress']), {
+    ...options,
+    forGramians: true,
+  });
   if (parts.unstable.A.rows > 0) return unstableNorm(parts);
   const energy = () => frobeniusNorm(multiply(parts.stable.C, parts.gramians().controllability));
   return normOf(parts, withPolynomial(parts.polynomial, energy));
@@ -194,14 +197,17 @@ export function h2Norm(system: System, options: AnalysisOptions = {}): Norm {
  * @throws SINGULAR_PENCIL, NO_CONVERGENCE
  */
 export function hankelNorm(system: System, options: AnalysisOptions = {}): Norm {
-  const large = lowRankFacts('hankelNorm', system, options);
+  const large = lowRankGramianData('hankelNorm', system, options);
   if (large)
     return normOf(
       { rankDecisions: [] },
       large.unstableOrder > 0 ? 'unstable' : (large.values[0] ?? 0),
       large.warnings,
     );
-  const parts = decompose(denseArgument('hankelNorm', system, options), { ...options, forGramians: true });
+  const parts = decompose(denseArgument('hankelNorm', system, options, ['onProgress']), {
+    ...options,
+    forGramians: true,
+  });
   return parts.unstable.A.rows > 0
     ? unstableNorm(parts)
     : normOf(parts, spectralNorm(hankelMatrix(parts.gramians())));

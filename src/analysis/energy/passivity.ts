@@ -1,7 +1,15 @@
 // Passivity and contractivity, and the transform between them.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
 import { checkPositive } from '../../arguments/checks.js';
-import { addIdentity, addProduct, multiply, negate, scale, scaleBy } from '../../linalg/arithmetic.js';
+import {
+  addIdentity,
+  addProduct,
+  multiply,
+  negate,
+  scale,
+  scaleBy,
+  scaleColumns,
+} from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
 import { blockDiagonal, blockMatrix, hstack, identity, sum, vstack, zeros } from '../../linalg/dense.js';
@@ -9,6 +17,7 @@ import { lu } from '../../linalg/lu.js';
 import { oneNorm, powerOfTwo } from '../../linalg/norms.js';
 import { requireRegular } from '../../pencil/regularity.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import {
   isDiscrete,
   makeSystem,
@@ -18,7 +27,7 @@ import {
 } from '../../systems/state-space/system.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { poleEstimates } from '../frequency/pole-estimates.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from '../structure/decomposition.js';
 import { isHidden, linfNorm } from './norms.js';
 
@@ -105,7 +114,11 @@ function testContraction(
  */
 export function contractivity(system: System, options: DissipativityOptions = {}): Dissipativity {
   const words = { unstable: 'it is unstable or improper', explain: (gain: number) => `its gain is ${gain}` };
-  return testContraction(denseArgument('contractivity', system, options, ['tolerance']), options, words);
+  return testContraction(
+    denseArgument('contractivity', system, options, ['onProgress', 'tolerance']),
+    options,
+    words,
+  );
 }
 
 /** Each port in a unit in which its own gain is near 1 amid the poles. That changes no passivity. */
@@ -118,7 +131,7 @@ function inPortUnits(system: DenseSystem): DenseSystem {
   );
   const { B, C, D } = system;
   return makeSystem(
-    { ...system, B: scaleBy(undefined, B, units), C: scaleBy(units, C), D: scaleBy(units, D, units) },
+    { ...system, B: scaleColumns(B, units), C: scaleBy(units, C), D: scaleBy(units, D, units) },
     system,
   );
 }
@@ -131,7 +144,7 @@ function inPortUnits(system: DenseSystem): DenseSystem {
  * @throws SINGULAR_PENCIL, TOO_LARGE
  */
 export function passivity(system: System, options: DissipativityOptions = {}): Dissipativity {
-  const dense = denseArgument('passivity', system, options, ['tolerance']);
+  const dense = denseArgument('passivity', system, options, ['onProgress', 'tolerance']);
   if (dense.inputs !== dense.outputs)
     return failure(`it has ${dense.outputs} outputs for ${dense.inputs} inputs`);
   const unstable = 'it is unstable when its ports are closed by resistors';

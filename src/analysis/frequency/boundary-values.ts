@@ -7,8 +7,8 @@ import { once } from '../../linalg/once.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import type { Realization } from '../../systems/state-space/system.js';
-import { condensedSolver, type CondensedSolver } from './condensed-solver.js';
 import { boundaryPoint, logSpaced, poleBand } from './grid.js';
+import { hessenbergSolver, type HessenbergSolver } from './hessenberg-solver.js';
 import { modalResponse, type ModalResponse } from './modal-response.js';
 
 export interface BoundaryValues {
@@ -37,7 +37,7 @@ export function boundaryValues(system: Realization, discrete: boolean, accuracy:
     return noise <= accuracy * Math.max(...trial.map(maxAbs));
   }
   const modal = found && isAccurate(found) ? found : undefined;
-  const strictlyProper = modal?.at ?? (condensedSolver(system, 1) as CondensedSolver).rough;
+  const strictlyProper = modal?.at ?? (hessenbergSolver(system, 1) as HessenbergSolver).unrefined;
   const feedthrough = fromParts(system.D);
   return {
     modal,

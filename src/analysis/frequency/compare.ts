@@ -1,6 +1,6 @@
 // How far apart two systems are over frequency.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
-import { checkOptions, checkType } from '../../arguments/checks.js';
+import { checkOptions } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { complexSubtract } from '../../linalg/complex-matrix.js';
 import { thinned } from '../../linalg/dense.js';
@@ -10,7 +10,7 @@ import type { ComplexMatrix } from '../../linalg/types.js';
 import { requireSystem, type System } from '../../systems/any-system.js';
 import { difference } from '../../systems/connect/interconnect.js';
 import { linfNorm } from '../energy/norms.js';
-import { highestPeaks } from './peak-search.js';
+import { gapPeaks, type Curve } from './curve.js';
 import { automaticFrequencies, boundaryPointsOf, systemEvaluator } from './response.js';
 
 export interface ComparisonOptions {
@@ -95,12 +95,11 @@ function exactPeak(first: System, second: System): ReturnType<typeof linfNorm> |
  * The peak over frequency of G1 - G2, for systems of any kind and size.
  *
  * Method: the L-infinity norm of the difference up to 1000 states together; else a sweep over the resonances whose
- * highest peaks are then climbed. Cost: O(n^3), or up to a few hundred sparse factorizations.
+ * highest peaks are then refined. Cost: O(n^3), or up to a few hundred sparse factorizations.
  * @throws SIZE_MISMATCH if ports or sample times differ; POLE_AT_POINT if every frequency is a pole.
  */
 export function compare(first: System, second: System, options: ComparisonOptions = {}): Comparison {
   checkOptions('compare', options, ['frequencies', 'onProgress']);
-  checkType('onProgress', options.onProgress, 'function');
   const sampler = pairedSampler(first, second);
   const given = options.frequencies && [...readVector('frequencies', options.frequencies)];
   const samples = sampler(given ?? sharedFrequencies(first, second), options.onProgress);
@@ -120,14 +119,13 @@ export function compare(first: System, second: System, options: ComparisonOption
       warnings: exact.warnings,
     };
 
-  const known = new Map(samples.map((sample) => [sample.frequency, gapOf(sample)]));
-  const gaps = (frequencies: readonly number[]) =>
-    frequencies.map((w) => known.get(w) ?? sampler([w]).map(gapOf)[0] ?? NaN);
-  const [{ frequency, gain }] = highestPeaks(
-    gaps,
-    [...known.keys()].sort((a, b) => a - b),
-    3,
-    given ? Infinity : 1e-2,
-  );
+  const known = new Map(samples.map(({ frequency, values }) => [frequency, complexSubtract(...values)]));
+  const gaps: Curve = (frequencies) =>
+    frequencies.map((w) => known.get(w) ?? sampler([w]).map(({ values }) => complexSubtract(...values))[0]);
+  const grid = [...known.keys()].sort((a, b) => a - b);
+  const [{ frequency, gain }] = gapPeaks(grid, gaps, undefined, {
+    count: 3,
+    accuracy: given ? Infinity : 1e-2,
+  });
   return { difference: gain, frequency, peakGain, exact: false, warnings: [] };
 }

@@ -1,9 +1,10 @@
 import type { Warning } from '../../../lib/errors.js';
+import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
 import { parts } from '../../linalg/complex-matrix.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { defaultRankTolerance, narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
@@ -17,7 +18,7 @@ import {
   toDenseSystem,
 } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
-import { checkAnalysisOptions, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { evaluate } from './response.js';
 
 export interface DcGain {
@@ -44,7 +45,7 @@ function aroundOne(A: DenseMatrix, E: DenseMatrix): DenseMatrix {
  * @throws SINGULAR_PENCIL; POLE_AT_POINT for an integrating sparse system of more than 2000 states.
  */
 export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
-  checkAnalysisOptions('dcGain', options);
+  checkOptions('dcGain', options, ['rankTolerance', 'onProgress']);
   requireSystem('system', system);
   const discrete = isDiscrete(system);
   function direct(): DcGain {
@@ -72,7 +73,6 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   });
   return {
     gain: { ...limit, data },
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

@@ -18,14 +18,14 @@ import { disposing, sparseCombination } from '../../linalg/sparse-combination.js
 import type { Complex, Matrix, SparseMatrix } from '../../linalg/types.js';
 import { massMatrix, type Realization } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
-import { condensedSolver, type CondensedSolver } from './condensed-solver.js';
+import { hessenbergSolver, type HessenbergSolver } from './hessenberg-solver.js';
 import { refinedSample, type Sample } from './refined-solve.js';
 
 /** The samples of a transfer function at these points; `undefined` at a pole. It holds no native memory. */
 export type Evaluator = (points: readonly Complex[], onProgress?: OnProgress) => (Sample | undefined)[];
 
 /** The Hessenberg form costs about as much as this many complex LU factorizations. */
-const POINTS_WORTH_CONDENSING = 6;
+const POINTS_WORTH_HESSENBERG = 6;
 const ENTRIES_PER_BATCH = 2 ** 19;
 const SPARSE_ENTRIES_PER_BATCH = 2 ** 21;
 const stage = 'Evaluating the transfer function';
@@ -41,9 +41,9 @@ function sparseEvaluator(system: Realization<SparseMatrix>): Evaluator {
         onProgress?.({ stage, fraction: samples.length / points.length });
         const some = points.slice(samples.length, samples.length + batch);
         const coefficients = complexFromFunction(2, some.length, (term, k) => (term ? complex(-1) : some[k]));
-        const { values, doubts } = pencil.sweep(coefficients, B, C);
+        const { values, corrections } = pencil.sweep(coefficients, B, C);
         some.forEach((_, k) => {
-          const [uncertainty, sensitivity] = doubts.data.subarray(2 * k, 2 * k + 2);
+          const [uncertainty, sensitivity] = corrections.data.subarray(2 * k, 2 * k + 2);
           const value = complexColumnRange(values, k * B.cols, (k + 1) * B.cols);
           samples.push(uncertainty < 0 ? undefined : { value, uncertainty, sensitivity });
         });
@@ -54,7 +54,7 @@ function sparseEvaluator(system: Realization<SparseMatrix>): Evaluator {
 
 function denseEvaluator(system: Realization): Evaluator {
   const { A, B, C } = system;
-  let [served, condensed] = [0, undefined as CondensedSolver | undefined];
+  let [served, hessenberg] = [0, undefined as HessenbergSolver | undefined];
 
   function direct(point: Complex): Sample | undefined {
     const E = massMatrix(system);
@@ -75,13 +75,13 @@ function denseEvaluator(system: Realization): Evaluator {
 
   return (points, onProgress) => {
     served += points.length;
-    if (served > POINTS_WORTH_CONDENSING) condensed ??= condensedSolver(system, center(points));
+    if (served > POINTS_WORTH_HESSENBERG) hessenberg ??= hessenbergSolver(system, center(points));
     const samples: (Sample | undefined)[] = [];
-    const batch = condensed ? Math.ceil(ENTRIES_PER_BATCH / (A.rows * B.cols)) : 1;
+    const batch = hessenberg ? Math.ceil(ENTRIES_PER_BATCH / (A.rows * B.cols)) : 1;
     while (samples.length < points.length) {
       onProgress?.({ stage, fraction: samples.length / points.length });
       const some = points.slice(samples.length, samples.length + batch);
-      const quick = condensed?.refined(some);
+      const quick = hessenberg?.refined(some);
       some.forEach((point, k) => samples.push(quick?.[k] ?? direct(point)));
     }
     return samples;

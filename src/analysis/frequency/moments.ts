@@ -4,17 +4,18 @@ import { checkCount, checkFinite } from '../../arguments/checks.js';
 import { add, combine, multiply, negate } from '../../linalg/arithmetic.js';
 import { lu, type LinearSolver } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { toSparse } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { nearNullVector } from '../../pencil/regularity.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { massMatrix } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
-import { withoutTriangularE } from '../structure/decomposition.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
+import type { AnalysisOptions } from '../options.js';
 
 export interface MarkovParameters {
   /** The coefficients of 1 / s, 1 / s^2, and so on. */
@@ -82,15 +83,14 @@ export function markovParameters(
 ): MarkovParameters {
   checkCount('count', count ?? null);
   const { finite, polynomial, rankDecisions } = finiteInfiniteParts(
-    denseArgument('markovParameters', system, options),
+    denseArgument('markovParameters', system, options, ['onProgress']),
     options,
   );
-  const { A, B, C } = withoutTriangularE(finite);
+  const { A, B, C } = standardForm(finite);
   const parameters = series(C, B, count, (x) => multiply(A, x));
   return {
     parameters,
     polynomial,
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

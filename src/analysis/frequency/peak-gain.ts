@@ -1,5 +1,4 @@
 // The largest gain on the stability boundary of a dense system with E = I and no pole on that boundary.
-import { DsysError } from '../../../lib/errors.js';
 import {
   addIdentity,
   addProduct,
@@ -8,7 +7,6 @@ import {
   timesTranspose,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
-import { modulus } from '../../linalg/complex.js';
 import { blockMatrix, identity, transpose, zeros } from '../../linalg/dense.js';
 import { solve } from '../../linalg/lu.js';
 import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
@@ -18,7 +16,9 @@ import { balancePencil } from '../../pencil/balance.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { boundaryValues } from './boundary-values.js';
+import { gapsAt } from './curve.js';
 import { poleBand, resonanceGrid, type Band } from './grid.js';
+import { levelSetIteration, type LevelSets } from './level-sets.js';
 import { provedPeak } from './peak-bisection.js';
 import { highestPeaks, type Gains, type Peak } from './peak-search.js';
 
@@ -33,7 +33,6 @@ export interface PeakOptions {
 
 const ACCURACY = 1e-10;
 const PEAKS = 5;
-const MAX_LEVELS = 30;
 
 /** The zeros of level^2 I - G~ G. Those on the boundary are where a singular value of G crosses the level. */
 function levelZeros(system: Realization, level: number, discrete: boolean): Complex[] {
@@ -76,17 +75,6 @@ function levelZeros(system: Realization, level: number, discrete: boolean): Comp
   return eigenvalues(balancePencil(pencil)).filter(({ re }) => Number.isFinite(re));
 }
 
-/** Frequencies among which one lies above the level if any does. Rounding moves zeros off the boundary. */
-function levelGrid(system: Realization, level: number, discrete: boolean, [low, high]: Band): number[] {
-  const zerosOfLevel = levelZeros(system, level, discrete).filter(({ im }) => im >= 0);
-  const crossings = discrete
-    ? zerosOfLevel.filter((z) => Math.abs(modulus(z) - 1) < 0.1).map(({ re, im }) => Math.atan2(im, re))
-    : zerosOfLevel.filter(({ re, im }) => Math.abs(re) < 0.1 * im).map(({ im }) => im);
-  const inside = crossings.filter((frequency) => frequency > low && frequency < high).sort((x, y) => x - y);
-  const ends = [...new Set([low, ...inside, high < Infinity ? high : 4 * (inside.at(-1) ?? low)])];
-  return ends.flatMap((end, k) => (k === 0 ? [end] : [(ends[k - 1] + end) / 2, end]));
-}
-
 /**
  * The highest local maxima of the largest singular value, highest first; the frequency may be Infinity.
  *
@@ -99,8 +87,7 @@ export function gainPeaks(system: Realization, { discrete, poles, band, certify 
   if (maxAbs(system.B) * maxAbs(system.C) === 0) return [{ frequency: whole[0], gain: constant }];
 
   const values = boundaryValues(system, discrete, certify ? ACCURACY : 1e-4);
-  const gains: Gains = (frequencies) =>
-    values.at(frequencies).map((value) => (Number.isNaN(value.data[0]) ? NaN : spectralNorm(value)));
+  const gains: Gains = (frequencies) => gapsAt(frequencies, values.at);
   const known = poles ?? values.poles();
   const grid = resonanceGrid(known, discrete, poleBand(known, discrete, 100), 6).filter(
     (w) => w > whole[0] && w < whole[1],
@@ -119,14 +106,11 @@ export function gainPeaks(system: Realization, { discrete, poles, band, certify 
     provedPeak(values.modal, gains, whole, { best: peaks[0], constant, discrete, accuracy: ACCURACY });
   if (proved) return proved === peaks[0] ? peaks : [proved, ...peaks];
 
-  for (let round = 0; round < MAX_LEVELS; round++) {
-    const level = peaks[0].gain * (1 + 10 * ACCURACY);
-    const [best] = highestPeaks(gains, levelGrid(system, level, discrete, whole), PEAKS, ACCURACY);
-    if (!(best?.gain > level)) return peaks;
-    peaks.unshift(best);
-  }
-  throw new DsysError(
-    'NO_CONVERGENCE',
-    `The peak gain did not settle in ${MAX_LEVELS} levels; it is at least ${peaks[0].gain}.`,
-  );
+  const level = ({ gain }: Peak) => gain * (1 + 10 * ACCURACY);
+  const sets: LevelSets<Peak> = {
+    zerosBeyond: (best) => levelZeros(system, level(best), discrete),
+    improve: (best, between) =>
+      highestPeaks(gains, between, PEAKS, ACCURACY).find(({ gain }) => gain > level(best)),
+  };
+  return [...levelSetIteration('The peak gain', peaks[0], sets, discrete, whole), ...peaks.slice(1)];
 }

@@ -12,7 +12,7 @@ const GOLDEN_SECTION = 0.381966;
 const MAX_STEPS = 60;
 
 /** Parabolic steps inside a bracket whose middle is highest, with golden sections where they stall. */
-function climb(gains: Gains, bracket: Peak[], accuracy: number): Peak {
+function refinePeak(gains: Gains, bracket: Peak[], accuracy: number): Peak {
   let [left, best, right] = bracket;
   for (let step = 0; step < MAX_STEPS; step++) {
     const [toLeft, toRight] = [best.frequency - left.frequency, right.frequency - best.frequency];
@@ -51,7 +51,7 @@ export function highestPeaks(gains: Gains, grid: readonly number[], count: numbe
     .sort(byHeight)
     .slice(0, count)
     .map(({ k }) =>
-      k > 0 && k < samples.length - 1 ? climb(gains, samples.slice(k - 1, k + 2), accuracy) : samples[k],
+      k > 0 && k < samples.length - 1 ? refinePeak(gains, samples.slice(k - 1, k + 2), accuracy) : samples[k],
     )
     .sort(byHeight);
 }

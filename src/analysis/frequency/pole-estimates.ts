@@ -1,8 +1,7 @@
 // Enough about the poles of any system to choose frequencies by.
-import { multiply, scale } from '../../linalg/arithmetic.js';
+import { multiply } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
-import { frobeniusNorm } from '../../linalg/norms.js';
-import { seededRandom } from '../../linalg/random.js';
+import { powerIteration } from '../../linalg/power-iteration.js';
 import { absoluteRowSums } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
 import { EPS, type Complex } from '../../linalg/types.js';
@@ -26,11 +25,9 @@ function extremeRates(given: SparseSystem, origin: number): [number, number] {
   const floor = 1e-12 * fastest;
   return disposing(sparseCombination([E, system.A]), (pencil) => {
     const solver = pencil.factorReal([origin + floor, -1]);
-    let [x, growth] = [seededRandom().matrix(E.rows, 1), 1 / floor];
-    for (let step = 0; solver && growth > 0 && step < POWER_STEPS; step++) {
-      x = solver.solve(multiply(E, scale(1 / frobeniusNorm(x), x)));
-      growth = frobeniusNorm(x);
-    }
+    const growth = solver
+      ? powerIteration((x) => solver.solve(multiply(E, x)), E.rows, POWER_STEPS)
+      : 1 / floor;
     return [Math.min(1 / growth, fastest), fastest];
   });
 }

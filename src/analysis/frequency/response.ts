@@ -1,5 +1,5 @@
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkOptions, checkType } from '../../arguments/checks.js';
+import { checkOptions } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { formatComplex } from '../../linalg/complex.js';
 import { readComplexList, readVector } from '../../linalg/input.js';
@@ -81,7 +81,6 @@ function valuesAt(
 
 function checkResponseOptions(owner: string, options: ResponseOptions): void {
   checkOptions(owner, options, ['onProgress']);
-  checkType('onProgress', options.onProgress, 'function');
 }
 
 /**

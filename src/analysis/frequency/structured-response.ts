@@ -1,14 +1,14 @@
 // Values and time scales of second-order and structured systems, from solves with K(s) itself.
-import { multiply, scale } from '../../linalg/arithmetic.js';
+import { multiply } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexAdd, fromParts } from '../../linalg/complex-matrix.js';
 import { zeros } from '../../linalg/dense.js';
-import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
-import { seededRandom } from '../../linalg/random.js';
+import { maxAbs } from '../../linalg/norms.js';
+import { powerIteration } from '../../linalg/power-iteration.js';
 import { toDense } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
-import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
+import { EPS, type Complex } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { rootsOf } from '../../polynomial/roots.js';
@@ -70,11 +70,8 @@ function slowestRate(K: readonly Term[], fastest: number): number {
   const top = K.find(({ power = 0 }) => power === degree) ?? K[0];
   return disposing(matrixCombination(K.map(({ matrix }) => matrix)), (combination) => {
     const solver = combination.factorReal(K.map(({ power = 0 }) => floor ** power));
-    let [x, growth]: [DenseMatrix, number] = [seededRandom().matrix(top.matrix.rows, 1), floor ** -degree];
-    for (let step = 0; solver && growth > 0 && step < POWER_STEPS; step++) {
-      x = solver.solve(multiply(top.matrix, scale(1 / frobeniusNorm(x), x)));
-      growth = frobeniusNorm(x);
-    }
+    if (!solver) return floor;
+    const growth = powerIteration((x) => solver.solve(multiply(top.matrix, x)), top.matrix.rows, POWER_STEPS);
     return Math.min(growth ** (-1 / degree), fastest);
   });
 }

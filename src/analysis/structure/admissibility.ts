@@ -1,8 +1,7 @@
 // Regularity, freedom from impulses and stability of a pencil.
-import { checkOptions, checkPositive, describe } from '../../arguments/checks.js';
+import { checkOptions, describe } from '../../arguments/checks.js';
 import { requireSquare, type MatrixInput } from '../../linalg/input.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { schurForm } from '../../pencil/schur.js';
@@ -53,7 +52,6 @@ function pencilOf(given: System | PencilInput) {
  */
 export function admissibility(pencil: System | PencilInput, options: RankOptions = {}): Admissibility {
   checkOptions('admissibility', options, ['rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   const { discrete, ...given } = pencilOf(pencil);
   const { A, E } = balancedPencil(given);
   const parts = kroneckerParts(A, E, options);

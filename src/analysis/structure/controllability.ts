@@ -2,8 +2,8 @@
 // for differential-algebraic equations: a survey").
 import { multiply, scale, transposeTimes } from '../../linalg/arithmetic.js';
 import { columnRange, vstack } from '../../linalg/dense.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { RankJudge, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { RankJudge } from '../../linalg/subspace.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { deflation } from '../../pencil/hidden-modes.js';
@@ -13,9 +13,9 @@ import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import {
   projected,
+  rankReferencesOf,
   unobservableFinite,
-  yardsticksOf,
-  type Yardsticks,
+  type RankReferences,
 } from '../../systems/minimal/unobservable.js';
 import {
   isDiscrete,
@@ -61,13 +61,13 @@ function observability(
   system: Realization,
   leftKernel: DenseMatrix,
   discrete: boolean,
-  yardsticks: Yardsticks,
+  references: RankReferences,
   judge: RankJudge,
 ) {
-  const { normA, normE } = yardsticks.steps;
-  const hidden = unobservableFinite(system, yardsticks);
+  const { normA, normE } = references.steps;
+  const hidden = unobservableFinite(system, references);
   judge.record(...hidden.rankDecisions);
-  const { Q, Z, count } = deflation(system, hidden.basis, yardsticks.steps);
+  const { Q, Z, count } = deflation(system, hidden.basis, references.steps);
   const form = schurForm(projected(system, columnRange(Q, 0, count), columnRange(Z, 0, count)));
   const hasFullRank = (subject: string, ...rows: DenseMatrix[]) =>
     leftKernel.cols === 0 ||
@@ -96,13 +96,13 @@ function observability(
 export function daeControllability(system: System, options: RankOptions = {}): DaeControllability {
   const given = denseArgument('daeControllability', system, options);
   const balanced = normalizeStates(given).system;
-  const yardsticks = yardsticksOf(balanced, options.rankTolerance);
+  const references = rankReferencesOf(balanced, options.rankTolerance);
   const judge = new RankJudge(options.rankTolerance, given.states);
-  const { kernel, leftKernel } = judge.subspaces('E', massMatrix(balanced), yardsticks.steps.normE);
+  const { kernel, leftKernel } = judge.subspaces('E', massMatrix(balanced), references.steps.normE);
   const algebraic = singularValues(transposeTimes(leftKernel, multiply(balanced.A, kernel)));
-  const nondynamicModes = judge.rank('the algebraic part of A', algebraic, yardsticks.steps.normA);
-  const c = observability(transposeRealization(balanced), kernel, isDiscrete(given), yardsticks, judge);
-  const o = observability(balanced, leftKernel, isDiscrete(given), yardsticks, judge);
+  const nondynamicModes = judge.rank('the algebraic part of A', algebraic, references.steps.normA);
+  const c = observability(transposeRealization(balanced), kernel, isDiscrete(given), references, judge);
+  const o = observability(balanced, leftKernel, isDiscrete(given), references, judge);
   return {
     finiteControllable: c.finite,
     finiteStabilizable: c.stable,

@@ -9,17 +9,23 @@ import {
 } from '../../equations/lyapunov/gramians.js';
 import { addProduct, multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { block, columnRange, identity, rowRange } from '../../linalg/dense.js';
-import { solveUpper, upperReciprocalCondition } from '../../linalg/lu.js';
+import { upperReciprocalCondition } from '../../linalg/lu.js';
 import { normBound } from '../../linalg/norms.js';
 import type { RankOptions } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
 import { refineDamping, type Source } from '../../pencil/damping.js';
 import { decoupleInfinite } from '../../pencil/decouple-infinite.js';
-import { decoupleSchur, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
-import { classifyEigenvalues, type Stability } from '../../pencil/stability-region.js';
+import { decoupleSchur, eigenvalues, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
+import { areClearlyStable, classifyEigenvalues, type Stability } from '../../pencil/stability-region.js';
 import { finiteInfiniteParts, type FiniteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
-import { isDiscrete, type DenseSystem, type Realization } from '../../systems/state-space/system.js';
+import {
+  isDiscrete,
+  makeSystem,
+  type DenseSystem,
+  type Realization,
+} from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
 
 export interface DecompositionOptions extends RankOptions {
   readonly onProgress?: OnProgress | undefined;
@@ -42,10 +48,11 @@ export interface Decomposition extends FiniteInfiniteParts {
   gramians(): GramianFactors;
 }
 
-/** For an E that is upper triangular, or missing. */
-export function withoutTriangularE({ A, E, B, C, D }: Realization): Realization {
-  return E ? { A: solveUpper(E, A), B: solveUpper(E, B), C, D } : { A, B, C, D };
-}
+/**
+ * The largest condition of E at which it is divided out. While QZ takes under 0.1 s, only one digit is given up to
+ * avoid it; for a larger model five, which leaves eleven.
+ */
+const maxConditionOfE = (states: number): number => (states > 200 ? 1e5 : 10);
 
 /** The finite part, with E divided out if that costs few digits: the QZ algorithm is several times slower. */
 function simplified({ finite, normA }: FiniteInfiniteParts): {
@@ -54,8 +61,8 @@ function simplified({ finite, normA }: FiniteInfiniteParts): {
   loss: number;
 } {
   const loss = finite.E ? 1 / upperReciprocalCondition(finite.E) : 1;
-  if (!finite.E || !(loss < (finite.A.rows > 200 ? 1e5 : 10))) return { system: finite, normA, loss: 1 };
-  return { system: withoutTriangularE(finite), normA: (normA * loss) / (normBound(finite.E) || 1), loss };
+  if (!finite.E || !(loss < maxConditionOfE(finite.A.rows))) return { system: finite, normA, loss: 1 };
+  return { system: standardForm(finite), normA: (normA * loss) / (normBound(finite.E) || 1), loss };
 }
 
 /** Repeats the staircase to learn its transformations, which only few models need. */
@@ -78,6 +85,20 @@ function sourceOf(
   return { A, E, lift };
 }
 
+/** The Schur form of the finite part, with the stability of each pole. */
+function classifiedSchurForm(
+  original: DenseSystem,
+  options: RankOptions = {},
+  parts = finiteInfiniteParts(original, options),
+  { system, normA }: { system: Realization; normA: number } = simplified(parts),
+) {
+  const [discrete, form] = [isDiscrete(original), schurForm(system)];
+  const classes = classifyEigenvalues(form, { discrete, normA, original: original.A });
+  return refineDamping(form, classes, discrete, () =>
+    sourceOf(original, parts.finite.E && !system.E, options),
+  );
+}
+
 /** The two strictly proper parts, without E, whose poles are the chosen eigenvalues of `form` and the others. */
 export function splitBySchur(
   system: Realization,
@@ -90,7 +111,7 @@ export function splitBySchur(
   const [B, C] = [transposeTimes(Q, system.B), multiply(system.C, Z)];
   const [B2, C1] = [rowRange(B, count), columnRange(C, 0, count)];
   const part = (from: number, to: number, ports: Pick<Realization, 'B' | 'C'>) =>
-    withoutTriangularE({
+    standardForm({
       A: block(A, from, to, from, to),
       E: E && block(E, from, to, from, to),
       ...ports,
@@ -133,13 +154,7 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
   }
 
   onProgress?.({ stage: 'Separating stable and unstable poles' });
-  const rough = schurForm(system);
-  const { form, classes } = refineDamping(
-    rough,
-    classifyEigenvalues(rough, { discrete, normA, original: original.A }),
-    discrete,
-    () => sourceOf(original, parts.finite.E && !system.E, options),
-  );
+  const { form, classes } = classifiedSchurForm(original, options, parts, { system, normA });
   const polesOf = (...kinds: Stability[]) => form.eigenvalues.filter((_, k) => kinds.includes(classes[k]));
   const isStable = classes.map((kind) => kind === 'stable');
   const [stable, unstable] = splitBySchur(system, form, isStable);
@@ -160,4 +175,16 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
           : gramianFactors(stable, discrete, onProgress));
     },
   };
+}
+
+/** The finite poles, and how many of them are not stable by the rule of `decompose`. Cost: as a rule one eigenvalue problem. */
+export function polesAndUnstableOrder(
+  system: Realization,
+  sampleTime: number,
+): { poles: Complex[]; unstableOrder: number } {
+  const poles = eigenvalues(system);
+  if (!system.E && areClearlyStable(poles, sampleTime !== 0, normBound(system.A)))
+    return { poles, unstableOrder: 0 };
+  const { classes } = classifiedSchurForm(makeSystem(system, { sampleTime }));
+  return { poles, unstableOrder: classes.filter((kind) => kind !== 'stable').length };
 }

@@ -2,7 +2,7 @@ import { DsysError, type Warning } from '../../../lib/errors.js';
 import { zgemm } from '../../../lib/generated/blas.js';
 import { zgeev, zgesvd } from '../../../lib/generated/lapack.js';
 import { checkChoice } from '../../arguments/checks.js';
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { complex, distance, divide, modulus, times } from '../../linalg/complex.js';
 import {
   applyToComplex,
@@ -15,10 +15,11 @@ import { range, sum } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
 import { complexLu } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import { denseArgument } from '../../systems/dense-argument.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from './decomposition.js';
 
 export interface DominanceOptions extends AnalysisOptions {
@@ -79,6 +80,7 @@ function overlapWarnings(poles: readonly Complex[], vectors: ComplexMatrix): War
  */
 export function modalDominance(system: System, options: DominanceOptions = {}): ModalDominance {
   const dense = denseArgument('modalDominance', system, options, [
+    'onProgress',
     'inputScaling',
     'outputScaling',
     'combine',
@@ -96,7 +98,7 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
     );
 
   const poles = range(0, w.rows).map((k) => complexAt(w, k, 0));
-  const driven = complexTranspose(basis.solve(fromParts(scaleBy(undefined, stable.B, inputs))));
+  const driven = complexTranspose(basis.solve(fromParts(scaleColumns(stable.B, inputs))));
   const observed = applyToComplex(scaleBy(outputs, stable.C), vr);
   const [drive, view] = [driven, observed].map((a) => zgemm({ a, b: a, transa: 'C', alpha: complex(1) }).c);
   const size = (values: number[]) => (options.combine === 'max' ? Math.max(0, ...values) : sum(values));
@@ -127,7 +129,6 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   const level = ({ pole }: Mode) => Number(pole.re.toPrecision(10));
   return {
     modes: [...modes, ...unbounded].sort((a, b) => level(a) - level(b) || a.pole.im - b.pole.im),
-    rankDecision: narrowest(rankDecisions),
-    warnings: [...rankWarnings(rankDecisions), ...overlapWarnings(poles, vr)],
+    ...rankEvidence(rankDecisions, overlapWarnings(poles, vr)),
   };
 }

@@ -8,15 +8,16 @@ import { complex, distance, formatComplex, modulus } from '../../linalg/complex.
 import { block, columnRange, range, rowRange } from '../../linalg/dense.js';
 import { isList, readComplexList } from '../../linalg/input.js';
 import { solve } from '../../linalg/lu.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
 import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { makeSystem, type DenseSystem, type Realization } from '../../systems/state-space/system.js';
 import { hankelMatrix } from '../energy/hankel-values.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from './decomposition.js';
 
 export type PoleList = ArrayLike<Complex | number>;
@@ -121,7 +122,7 @@ export function modalBlocks(
  * @throws SINGULAR_PENCIL, TOO_LARGE; INVALID_ARGUMENT if `blocks` names no pole.
  */
 export function blockDiagonalize(system: System, options: BlockOptions & AnalysisOptions = {}): ModalForm {
-  const dense = denseArgument('blockDiagonalize', system, options, ['maxCondition', 'blocks']);
+  const dense = denseArgument('blockDiagonalize', system, options, ['onProgress', 'maxCondition', 'blocks']);
   const { stable, unstable, stablePoles, unstablePoles, polynomial, discrete, rankDecisions } = decompose(
     dense,
     options,
@@ -137,7 +138,6 @@ export function blockDiagonalize(system: System, options: BlockOptions & Analysi
       ...modalBlocks(unstable, options, stablePoles).map((part) => describe(part, false)),
     ],
     polynomial,
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

@@ -12,9 +12,10 @@ import {
   narrowest,
   rankWarnings,
   type RankDecision,
+  type RankEvidence,
   type RankOptions,
 } from '../../linalg/rank.js';
-import { joinEvidence, requireClear, type RankEvidence } from '../../linalg/subspace.js';
+import { joinEvidence, requireClear } from '../../linalg/subspace.js';
 import { singularValues } from '../../linalg/svd.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { modeTolerance } from '../../pencil/hidden-modes.js';
@@ -23,7 +24,7 @@ import { sampledRank } from '../../pencil/sampled-rank.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { samplePoints, valueAt } from '../../systems/identity-checks.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -103,7 +104,7 @@ const methods: Record<(typeof zeroMethods)[number], Method> = {
     return { rank: normalRank - system.A.rows, rankDecision, warnings };
   },
   minimalOrder(system, discrete, rankTolerance) {
-    const { system: minimal, rankDecision, warnings } = trimRealization(system, { discrete, rankTolerance });
+    const { system: minimal, rankDecision, warnings } = minimalForm(system, { discrete, rankTolerance });
     if (minimal.A.rows > 0) return { rank: 1, rankDecision, warnings };
     const size = Float64Array.of(maxAbs(minimal.D));
     const constant = decideRank(

@@ -1,7 +1,7 @@
 import type { Warning } from '../../../lib/errors.js';
-import { checkOptions, checkPositive } from '../../arguments/checks.js';
+import { checkOptions } from '../../arguments/checks.js';
 import { block, sum } from '../../linalg/dense.js';
-import { narrowest, rankWarnings, type RankDecision, type RankOptions } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
 import { regularStaircase } from '../../pencil/decouple-infinite.js';
@@ -28,7 +28,6 @@ export interface Poles {
  */
 export function poles(system: System, options: RankOptions = {}): Poles {
   checkOptions('poles', options, ['rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   const { A, E } = balancePencil(toDenseSystem(toStateSpace(system), 'Computing all poles'));
   const form = E && regularStaircase(A, E, options);
   const count = form?.rows ?? A.rows;
@@ -40,7 +39,6 @@ export function poles(system: System, options: RankOptions = {}): Poles {
     finite: finite.sort((a, b) => a.re - b.re || a.im - b.im),
     infiniteCount: sum(infiniteBlocks) - infiniteBlocks.length,
     infiniteBlocks,
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

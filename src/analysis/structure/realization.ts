@@ -1,17 +1,17 @@
 // Realizations with fewer states, or without E, of the same transfer function.
 import { DsysError } from '../../../lib/errors.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
-import { invertibleLu, solve } from '../../linalg/lu.js';
-import { narrowest, rankWarnings, type RankOptions } from '../../linalg/rank.js';
-import { requireClear, type RankEvidence } from '../../linalg/subspace.js';
+import { rankEvidence, type RankEvidence, type RankOptions } from '../../linalg/rank.js';
+import { requireClear } from '../../linalg/subspace.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
-import { trimRealization, type RemovedStates } from '../../systems/minimal/minimal.js';
+import { minimalForm, type RemovedStates } from '../../systems/minimal/minimal.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { transferMismatch } from '../../systems/transform/normalized.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
 
 /** Another realization of the same transfer function. `residual` compares the two. */
 export interface EquivalentModel extends RankEvidence, Verified {
@@ -29,7 +29,7 @@ export interface Properness extends RankEvidence {
 }
 
 function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boolean): MinimalRealization {
-  const { system, ...evidence } = trimRealization(given, {
+  const { system, ...evidence } = minimalForm(given, {
     ...options,
     discrete: isDiscrete(given),
     keepNondynamic,
@@ -72,8 +72,7 @@ export function properness(system: System, options: RankOptions = {}): Propernes
   return {
     proper: degree === 0,
     degree,
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }
 
@@ -101,14 +100,10 @@ export function toStandardStateSpace(system: System, options: RankOptions = {}):
       `The system is improper, with a polynomial part of degree ${polynomial.length - 1}, so it has no realization ` +
         'without E. splitFiniteInfinite gives its proper part.',
     );
-  const [A, B] = [finite.A, finite.B].map((M) => (finite.E ? solve(finite.E, M) : M));
-  const model = makeSystem({ A, B, C: finite.C, D: polynomial[0] }, given);
+  const model = makeSystem({ ...standardForm(finite), D: polynomial[0] }, given);
   const residual = transferMismatch(model, given);
-  const warnings = [
-    ...rankWarnings(rankDecisions),
-    ...verify('The standard form', residual, options.rankTolerance),
-  ];
-  return { model, residual, rankDecision: narrowest(rankDecisions), warnings };
+  const warnings = verify('The standard form', residual, options.rankTolerance);
+  return { model, residual, ...rankEvidence(rankDecisions, warnings) };
 }
 
 /** As `toStandardStateSpace`, but on the given states where E is invertible. */
@@ -117,7 +112,6 @@ export function explicitForm(system: System, options: RankOptions = {}): Equival
   const standard = toStandardStateSpace(given, options);
   if (!given.E || standard.model.states < given.states) return standard;
   const { rows } = pencilScaling(given);
-  const mass = invertibleLu(scaleBy(rows, given.E), 'E');
-  const [A, B] = [given.A, given.B].map((M) => mass.solve(scaleBy(rows, M)));
-  return { ...standard, model: makeSystem({ A, B, C: given.C, D: given.D }, given) };
+  const [A, E, B] = [given.A, given.E, given.B].map((M) => scaleBy(rows, M));
+  return { ...standard, model: makeSystem(standardForm({ ...given, A, E, B }), given) };
 }

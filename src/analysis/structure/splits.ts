@@ -3,16 +3,17 @@ import type { Warning } from '../../../lib/errors.js';
 import { multiply } from '../../linalg/arithmetic.js';
 import { transpose } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
 import { makeSystem, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
 import { decoupleWithBases } from '../energy/gramian-factors.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from './decomposition.js';
 
 interface Evidence {
@@ -50,11 +51,6 @@ export interface SpectralProjectors extends Evidence {
   readonly condition: number;
 }
 
-const evidenceOf = (decisions: readonly RankDecision[]): Evidence => ({
-  rankDecision: narrowest(decisions),
-  warnings: rankWarnings(decisions),
-});
-
 /**
  * G = strictly proper part + M0 + M1 s + ... Entries of the M that rounding of the data could explain are zero.
  *
@@ -62,7 +58,7 @@ const evidenceOf = (decisions: readonly RankDecision[]): Evidence => ({
  * @throws SINGULAR_PENCIL, TOO_LARGE
  */
 export function splitFiniteInfinite(system: System, options: AnalysisOptions = {}): FiniteInfiniteSplit {
-  const dense = denseArgument('splitFiniteInfinite', system, options);
+  const dense = denseArgument('splitFiniteInfinite', system, options, ['onProgress']);
   const { finite, polynomial, index, condition, rankDecisions } = finiteInfiniteParts(dense, options);
   const infinite = makeSystem(realizePolynomialPart(polynomial, options), dense);
   return {
@@ -71,7 +67,7 @@ export function splitFiniteInfinite(system: System, options: AnalysisOptions = {
     polynomial,
     index,
     condition,
-    ...evidenceOf(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }
 
@@ -83,13 +79,13 @@ export function splitFiniteInfinite(system: System, options: AnalysisOptions = {
  * @throws SINGULAR_PENCIL, TOO_LARGE; ILL_CONDITIONED or SINGULAR_EQUATION if the poles cannot be separated.
  */
 export function splitStableUnstable(system: System, options: AnalysisOptions = {}): StableUnstableSplit {
-  const dense = denseArgument('splitStableUnstable', system, options);
+  const dense = denseArgument('splitStableUnstable', system, options, ['onProgress']);
   const { stable, unstable, polynomial, rankDecisions } = decompose(dense, options);
   const rest = sumOfParts(unstable, realizePolynomialPart(polynomial, options));
   return {
     stable: makeSystem(stable, dense),
     unstable: makeSystem(rest, dense),
-    ...evidenceOf(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }
 
@@ -98,7 +94,7 @@ export function splitStableUnstable(system: System, options: AnalysisOptions = {
  * @throws SINGULAR_PENCIL, TOO_LARGE
  */
 export function spectralProjectors(system: System, options: AnalysisOptions = {}): SpectralProjectors {
-  const dense = denseArgument('spectralProjectors', system, options);
+  const dense = denseArgument('spectralProjectors', system, options, ['onProgress']);
   const E = massMatrix(dense);
   const { finite, infiniteBlocks, rankDecisions } = decoupleWithBases(dense, options);
   const inverseE = multiply(finite.right, solveUpper(finite.E, transpose(finite.left)));
@@ -110,6 +106,6 @@ export function spectralProjectors(system: System, options: AnalysisOptions = {}
     inverseE,
     index,
     condition: spectralNorm(right),
-    ...evidenceOf(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

@@ -1,6 +1,7 @@
 // The facts about a model that decide how it can be treated.
 import { hasCode, type Warning } from '../../../lib/errors.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { checkOptions } from '../../arguments/checks.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import {
   detectStructure,
@@ -13,7 +14,7 @@ import {
   toDenseSystem,
   type StateSpace,
 } from '../../systems/state-space/system.js';
-import { checkAnalysisOptions, type AnalysisOptions } from '../options.js';
+import type { AnalysisOptions } from '../options.js';
 import { decompose } from './decomposition.js';
 
 /** `null` stands for what is not known. */
@@ -53,7 +54,7 @@ function structureIfAny(system: StateSpace): Structure | undefined {
  * @throws SINGULAR_PENCIL
  */
 export function summarize(system: System, options: AnalysisOptions = {}): Summary {
-  checkAnalysisOptions('summarize', options);
+  checkOptions('summarize', options, ['rankTolerance', 'onProgress']);
   const model = toStateSpace(system);
   const { states, inputs, outputs, sampleTime } = model;
   const sparse = isSparse(model);
@@ -91,7 +92,6 @@ export function summarize(system: System, options: AnalysisOptions = {}): Summar
     polynomialDegree: polynomial.length - 1,
     stable: unstablePoles.length === 0,
     unstableOrder: unstablePoles.length,
-    rankDecision: narrowest(rankDecisions),
-    warnings: rankWarnings(rankDecisions),
+    ...rankEvidence(rankDecisions),
   };
 }

@@ -1,11 +1,11 @@
 // Conversions of any system to zeros, poles and gain, and to fractions of polynomials.
 import { DsysError } from '../../../lib/errors.js';
-import { checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
+import { checkOptions, checkType } from '../../arguments/checks.js';
 import { complex, distance, divide, modulus, times } from '../../linalg/complex.js';
 import { complexAt, complexVector } from '../../linalg/complex-matrix.js';
 import { sum } from '../../linalg/dense.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { finiteEigenvalues, kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
@@ -24,7 +24,7 @@ import {
   verify,
   type Verified,
 } from '../../systems/identity-checks.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import { makeTransferMatrix, makeZeroPoleGain } from '../../systems/rational/rational.js';
 import type { Factors, Fraction, TransferMatrix, ZeroPoleGain } from '../../systems/rational/types.js';
 import {
@@ -74,7 +74,7 @@ function factorsOfEntry(
   options: ConversionOptions,
 ): Converted<Factors> {
   const { minimal = true, rankTolerance } = options;
-  const trimmed = minimal ? trimRealization(given, { discrete, rankTolerance }) : undefined;
+  const trimmed = minimal ? minimalForm(given, { discrete, rankTolerance }) : undefined;
   const system = balanceRealization(trimmed?.system ?? given);
   const pencil = systemPencil(normalizePencil(system).system);
   const parts = kroneckerParts(pencil.A, pencil.E, { rankTolerance });
@@ -110,7 +110,6 @@ function checkConversion(owner: string, system: System, options: ConversionOptio
   requireSystem('system', system);
   checkOptions(owner, options, ['minimal', 'rankTolerance']);
   checkType('minimal', options.minimal, 'boolean');
-  checkPositive('rankTolerance', options.rankTolerance);
 }
 
 /**

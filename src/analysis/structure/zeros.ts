@@ -1,12 +1,12 @@
 import { checkType } from '../../arguments/checks.js';
 import { sum } from '../../linalg/dense.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import type { Complex } from '../../linalg/types.js';
 import { finiteEigenvalues, kroneckerParts, type KroneckerIndices } from '../../pencil/kronecker-parts.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import { isRational } from '../../systems/rational/rational.js';
 import { isDiscrete, isStateSpace } from '../../systems/state-space/system.js';
 import { normalizePencil, systemPencil } from '../../systems/transform/normalized.js';
@@ -44,9 +44,7 @@ export function zeros(system: System, options: ZerosOptions = {}): Zeros {
   const given = denseArgument('zeros', system, options, ['minimal']);
   const { minimal = !isStateSpace(system) && !isRational(system), rankTolerance } = options;
   checkType('minimal', minimal, 'boolean');
-  const trimmed = minimal
-    ? trimRealization(given, { discrete: isDiscrete(given), rankTolerance })
-    : undefined;
+  const trimmed = minimal ? minimalForm(given, { discrete: isDiscrete(given), rankTolerance }) : undefined;
   const realization = trimmed?.system ?? given;
   const quick = rankTolerance === undefined ? quickZeros(realization) : undefined;
   if (quick) {

@@ -3,14 +3,15 @@ import type { Warning } from '../../../lib/errors.js';
 import { add, multiply } from '../../linalg/arithmetic.js';
 import { identity, zeros } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import type { System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { isDiscrete, type Realization } from '../../systems/state-space/system.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
-import { withoutTriangularE } from '../structure/decomposition.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
+import type { AnalysisOptions } from '../options.js';
 import { responseTimes, type TimeOptions } from './grid.js';
 import { stepper } from './stepping.js';
 
@@ -45,9 +46,9 @@ export function outputsAt(
 }
 
 function respond(kind: 'step' | 'impulse', system: System, options: TimeResponseOptions): TimeResponse {
-  const dense = denseArgument(`${kind}Response`, system, options, ['times', 'finalTime']);
+  const dense = denseArgument(`${kind}Response`, system, options, ['onProgress', 'times', 'finalTime']);
   const { finite, polynomial, rankDecisions } = finiteInfiniteParts(dense, options);
-  const standard = withoutTriangularE(finite);
+  const standard = standardForm(finite);
   const times = responseTimes(options, dense.sampleTime, () => eigenvalues(standard));
   const discrete = isDiscrete(dense);
   const clock = Array.from(times, (time) =>
@@ -71,10 +72,10 @@ function respond(kind: 'step' | 'impulse', system: System, options: TimeResponse
     impulses = discrete ? rising : polynomial.filter(() => polynomial.some((term) => maxAbs(term) > 0));
   }
 
-  const warnings = rankWarnings(rankDecisions);
+  const { rankDecision, warnings } = rankEvidence(rankDecisions);
   const message = `The response ${discrete ? 'begins before the input does' : 'holds impulses at time 0'}; see impulses.`;
   if (impulses.length > 0) warnings.push({ code: 'IMPULSES', message });
-  return { times, response, impulses, rankDecision: narrowest(rankDecisions), warnings };
+  return { times, response, impulses, rankDecision, warnings };
 }
 
 /**

@@ -14,13 +14,14 @@ import {
 } from '../../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js';
 import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
+import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { isDiscrete, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
-import { denseArgument, type AnalysisOptions } from '../options.js';
-import { withoutTriangularE } from '../structure/decomposition.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
+import type { AnalysisOptions } from '../options.js';
 import { readTimes } from './grid.js';
 import { stepper } from './stepping.js';
 
@@ -100,6 +101,7 @@ function augmented(system: DenseSystem, initial: DenseMatrix, showsStates: boole
  */
 export function simulate(system: System, options: SimulationOptions): Simulation {
   const dense = denseArgument('simulate', system, options, [
+    'onProgress',
     'times',
     'input',
     'initialState',
@@ -111,7 +113,7 @@ export function simulate(system: System, options: SimulationOptions): Simulation
   const [discrete, isLinear] = [isDiscrete(dense), options.hold !== 'constant'];
   const checksInitial = options.initialState !== undefined && dense.E !== undefined;
   const parts = finiteInfiniteParts(augmented(dense, initial, options.withStates || checksInitial), options);
-  const { A, B, C } = withoutTriangularE(parts.finite);
+  const { A, B, C } = standardForm(parts.finite);
   const returned = options.withStates ? C.rows : p;
   const [constant, ...rising] = parts.polynomial.map((term) => columnRange(term, 0, m));
   const degree = rising.findLastIndex((term) => maxAbs(multiply(rowRange(term, 0, returned), input)) > 0) + 1;
@@ -125,7 +127,7 @@ export function simulate(system: System, options: SimulationOptions): Simulation
   const inputAt = (k: number) => columnRange(input, k, k + 1);
   const slopeAt = (k: number) => scale(1 / (times[k + 1] - times[k]), subtract(inputAt(k + 1), inputAt(k)));
   const all = zeros(returned, times.length);
-  const warnings = rankWarnings(parts.rankDecisions);
+  const { rankDecision, warnings } = rankEvidence(parts.rankDecisions);
   for (let [k, x] = [0, columnRange(B, m)]; k < times.length; k++) {
     if (k > 0)
       x = advance(
@@ -153,7 +155,7 @@ export function simulate(system: System, options: SimulationOptions): Simulation
     times,
     outputs: transpose(rowRange(all, 0, p)),
     states: options.withStates ? transpose(rowRange(all, p)) : null,
-    rankDecision: narrowest(parts.rankDecisions),
+    rankDecision,
     warnings,
   };
 }

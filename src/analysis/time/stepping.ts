@@ -15,10 +15,11 @@ export type Stepper = (
   to?: DenseMatrix,
 ) => DenseMatrix;
 
+/** x(t + h) = Phi x(t) + Gamma0 u(t) + Gamma1 (u(t + h) - u(t)). */
 interface Transition {
-  readonly free: DenseMatrix;
-  readonly held: DenseMatrix;
-  readonly ramp?: DenseMatrix;
+  readonly Phi: DenseMatrix;
+  readonly Gamma0: DenseMatrix;
+  readonly Gamma1?: DenseMatrix;
 }
 
 /** Steps of an even grid differ by rounding; so few digits of them tell them apart. */
@@ -36,22 +37,22 @@ function continuousTransition({ A, B }: Realization, duration: number): Transiti
     ]),
   );
   const response = (first: number) => scale(unit, block(whole, 0, n, first, first + m));
-  return { free: block(whole, 0, n, 0, n), held: response(n), ramp: response(n + m) };
+  return { Phi: block(whole, 0, n, 0, n), Gamma0: response(n), Gamma1: response(n + m) };
 }
 
 function discreteTransition(system: Realization, steps: number): Transition {
   const { A, B } = system;
-  if (steps === 1) return { free: A, held: B };
+  if (steps === 1) return { Phi: A, Gamma0: B };
   const half = discreteTransition(system, Math.floor(steps / 2));
   const twice = {
-    free: multiply(half.free, half.free),
-    held: addProduct(half.held, 1, half.free, half.held),
+    Phi: multiply(half.Phi, half.Phi),
+    Gamma0: addProduct(half.Gamma0, 1, half.Phi, half.Gamma0),
   };
-  return steps % 2 === 0 ? twice : { free: multiply(A, twice.free), held: addProduct(B, 1, A, twice.held) };
+  return steps % 2 === 0 ? twice : { Phi: multiply(A, twice.Phi), Gamma0: addProduct(B, 1, A, twice.Gamma0) };
 }
 
 export function transition(system: Realization, duration: number, discrete: boolean): Transition {
-  if (duration === 0) return { free: identity(system.A.rows), held: zeros(system.B.rows, system.B.cols) };
+  if (duration === 0) return { Phi: identity(system.A.rows), Gamma0: zeros(system.B.rows, system.B.cols) };
   return (discrete ? discreteTransition : continuousTransition)(system, duration);
 }
 
@@ -63,12 +64,12 @@ export function stepper(system: Realization, discrete: boolean): Stepper {
     if (kept.size > MAX_KEPT_TRANSITIONS) kept.clear();
     const known = kept.get(key) ?? transition(system, duration, discrete);
     kept.set(key, known);
-    const next = add(multiply(known.free, states), multiply(known.held, from));
+    const next = add(multiply(known.Phi, states), multiply(known.Gamma0, from));
     if (!Number.isFinite(maxAbs(next)))
       throw new DsysError(
         'OVERFLOW',
         'The response grows beyond double precision. Choose an earlier final time.',
       );
-    return to && known.ramp ? addProduct(next, 1, known.ramp, subtract(to, from)) : next;
+    return to && known.Gamma1 ? addProduct(next, 1, known.Gamma1, subtract(to, from)) : next;
   };
 }

@@ -20,8 +20,8 @@ import { svdCoordinates } from '../../systems/minimal/svd-coordinates.js';
 import {
   projected,
   unobservableFinite,
-  yardsticksOf,
-  type Yardsticks,
+  rankReferencesOf,
+  type RankReferences,
 } from '../../systems/minimal/unobservable.js';
 import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
 import { normalizeStates } from '../../systems/transform/normalized.js';
@@ -38,7 +38,7 @@ export class FeedbackProblem {
   /** The finite eigenvalues. */
   readonly finite: Realization;
   readonly infiniteBlocks: number[];
-  readonly yardsticks: Required<Yardsticks>;
+  readonly references: Required<RankReferences>;
   readonly judge: RankJudge;
   /** Each balanced input times its entry here is the caller's. */
   readonly inputs: Float64Array;
@@ -49,7 +49,7 @@ export class FeedbackProblem {
     const n = A.rows;
     const { system, states, inputs } = normalizeStates({ A, E, B, C: zeros(0, n), D: zeros(0, B.cols) });
     this.inputs = inputs;
-    this.yardsticks = yardsticksOf(system, rankTolerance);
+    this.references = rankReferencesOf(system, rankTolerance);
     this.judge = new RankJudge(rankTolerance, n);
     const first = removeImpulses && E ? this.impulseGain(system) : zeros(B.cols, n);
     const units = diagonal(reciprocals(states.cols));
@@ -66,7 +66,7 @@ export class FeedbackProblem {
 
   /** Makes the algebraic part of A + B F invertible. */
   private impulseGain(system: Realization): DenseMatrix {
-    const { steps } = this.yardsticks;
+    const { steps } = this.references;
     const form = svdCoordinates(system, steps);
     this.judge.record(...form.rankDecisions);
     const solved = form.rankE + form.nondynamicModes;
@@ -92,11 +92,11 @@ export class FeedbackProblem {
   /** Splits off what the inputs do not reach. */
   controllable(part: Realization): { fixed: Realization; rest: Realization } {
     const dual = transposeRealization(part);
-    const hidden = unobservableFinite(dual, this.yardsticks);
+    const hidden = unobservableFinite(dual, this.references);
     this.judge.record(...hidden.rankDecisions);
     const n = part.A.rows;
     const { Q, Z, count } = hidden.basis.cols
-      ? deflation(dual, hidden.basis, this.yardsticks.steps)
+      ? deflation(dual, hidden.basis, this.references.steps)
       : { Q: identity(n), Z: identity(n), count: 0 };
     const cut = (start: number, end: number) =>
       projected(part, columnRange(Z, start, end), columnRange(Q, start, end));

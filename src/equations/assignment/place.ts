@@ -5,8 +5,7 @@ import { addIdentity, combine, scale } from '../../linalg/arithmetic.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
 import { readComplexList, readMatrix, type MatrixInput } from '../../linalg/input.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues, schurForm, type SchurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues, stabilityMargin, type Stability } from '../../pencil/stability-region.js';
@@ -143,7 +142,7 @@ export function placeEigenvalues(
     : { kept: [], rest: problem.finite };
   const { fixed, rest } = problem.controllable(chosen);
   const uncontrollable = eigenvalues(fixed);
-  const { normA, normE, rankTolerance } = problem.yardsticks.steps;
+  const { normA, normE, rankTolerance } = problem.references.steps;
   const free = polesToAssign(wanted, rest.A.rows, uncontrollable, (rankTolerance * normA) / normE);
   return result(problem, rest, assignEigenvalues(rest, free), kept, uncontrollable);
 }
@@ -186,7 +185,7 @@ export function stabilize(system: System | PairInput, options: StabilizationOpti
   const { margin = 0 } = options;
   if (!(Number.isFinite(margin) && margin >= 0 && !(discrete && margin >= 1)))
     throw invalidArgument('margin', discrete ? 'at least 0 and below 1' : 'a number of at least 0', margin);
-  const { normA, normE } = problem.yardsticks.steps;
+  const { normA, normE } = problem.references.steps;
   const classes = (form: SchurForm) => classify(form, margin, discrete, normA);
   const { kept, rest: chosen } = problem.without((form) => classes(form).map((kind) => kind === 'stable'));
   const { fixed, rest } = problem.controllable(chosen);

@@ -6,6 +6,7 @@ import {
   combine,
   multiply,
   scaleBy,
+  scaleColumns,
   subtract,
   symmetricPart,
   timesTranspose,
@@ -59,7 +60,7 @@ function scaleBlock(inequality: Inequality, x: Float64Array, Z: DenseMatrix): Sc
   const { U, values } = svd(timesTranspose(rootZ, rootS));
   if (values.includes(0)) return undefined;
   const inverseRoots = values.map((value) => value ** -0.5);
-  const R = scaleBy(undefined, transposeTimes(rootZ, U), inverseRoots);
+  const R = scaleColumns(transposeTimes(rootZ, U), inverseRoots);
   return { R, values, G: transposeTimes(R, inequality.G), dyads: inequality.dyads };
 }
 

@@ -1,6 +1,6 @@
 // Strict linear matrix inequalities: first a feasible point or a proof that there is none, then the least cost.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
+import { checkCount, checkOptions, checkPositive } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { negate, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { diagonalOf, identity, sum, zeros } from '../../linalg/dense.js';
@@ -166,7 +166,6 @@ export function solveLmi<Name extends string>(
   checkPositive('tolerance', tolerance);
   checkPositive('relativeTolerance', relativeTolerance);
   checkCount('maxIterations', options.maxIterations, 1);
-  checkType('onProgress', options.onProgress, 'function');
   const program = readProblem(problem);
   const budget = new Budget(options);
 

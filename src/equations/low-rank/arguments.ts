@@ -1,6 +1,7 @@
 // What the public low-rank solvers share: their arguments and their evidence.
 import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkCount, checkPositive, checkType, invalidArgument } from '../../arguments/checks.js';
+import type { OnProgress } from '../../arguments/progress.js';
 import { complex } from '../../linalg/complex.js';
 import { readComplexList } from '../../linalg/input.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
@@ -38,6 +39,10 @@ export function readLimits(options: IterationOptions): Limits {
   checkType('onProgress', options.onProgress, 'function');
   const { tolerance = DEFAULT_TOLERANCE, maxIterations = DEFAULT_ADI_STEPS, onProgress } = options;
   if (tolerance >= 1) throw invalidArgument('tolerance', 'below 1, since it is relative', tolerance);
+  return limitsOf(tolerance, maxIterations, onProgress);
+}
+
+export function limitsOf(tolerance: number, maxIterations: number, onProgress?: OnProgress): Limits {
   const share = (residual: number) => Math.min(1, Math.max(0, Math.log(residual) / Math.log(tolerance)));
   return {
     tolerance,

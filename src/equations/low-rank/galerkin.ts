@@ -6,14 +6,14 @@ import {
   multiply,
   negate,
   scale,
-  scaleBy,
+  scaleColumns,
   subtract,
   symmetricPart,
   timesTranspose,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
-import { complex, distance } from '../../linalg/complex.js';
-import { columnRange, hstack, identity, range, sum, transpose, zeros } from '../../linalg/dense.js';
+import { complex } from '../../linalg/complex.js';
+import { columnRange, hstack, identity, transpose, zeros } from '../../linalg/dense.js';
 import { newDirections } from '../../linalg/gram-schmidt.js';
 import { solve } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
@@ -24,17 +24,12 @@ import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { factorNear, splitFor, type Operator } from '../../systems/operator/operator.js';
 import { stabilizingRiccati } from '../riccati/riccati.js';
-import type { Spectrum } from '../sparse-spectrum/ritz.js';
-import { mirroredShift } from './shifts.js';
+import type { SpectrumEstimate } from '../sparse-spectrum/ritz.js';
+import { galerkinIteration } from './galerkin-iteration.js';
+import { adaptiveShift, type UsedShift } from './shifts.js';
 import { gramNorm, residualNorm, type FactoredSolution, type Limits } from './solution.js';
 
 export type KrylovSpace = 'extended-krylov' | 'rational-krylov';
-
-const MAX_COLUMNS = 1000;
-/** The basis grows by this factor between two solutions of the small equation, which cost more than a step. */
-const GROWTH = 1.2;
-/** Below this residual, so many rounds without a better one mean that rounding has been reached. */
-const [NEARLY_DONE, PATIENCE] = [1e-6, 3];
 
 /** A and B of the operator on the span of V, with E = I. */
 function restricted(operator: Operator, V: DenseMatrix): DenseMatrix[] {
@@ -48,13 +43,13 @@ function restricted(operator: Operator, V: DenseMatrix): DenseMatrix[] {
 
 /** Zero if there is none; a larger space will have one. */
 function smallSolution(A: DenseMatrix, B: DenseMatrix, Q: DenseMatrix): DenseMatrix {
-  const source = timesTranspose(B, B);
+  const rightSide = timesTranspose(B, B);
   try {
     if (Q.cols > 0) {
       const weights = { R: identity(Q.cols), S: zeros(Q.rows, Q.cols), discrete: false };
-      return stabilizingRiccati({ A: transpose(A), B: Q, Q: source, ...weights }).X;
+      return stabilizingRiccati({ A: transpose(A), B: Q, Q: rightSide, ...weights }).X;
     }
-    const solution = sb03md({ a: transpose(A), c: negate(source) });
+    const solution = sb03md({ a: transpose(A), c: negate(rightSide) });
     return scale(1 / solution.scale, symmetricPart(solution.c));
   } catch (error) {
     if (hasCode(error, 'SINGULAR_EQUATION', 'OVERFLOW')) return zeros(A.rows, A.rows);
@@ -65,37 +60,7 @@ function smallSolution(A: DenseMatrix, B: DenseMatrix, Q: DenseMatrix): DenseMat
 function semidefiniteFactor(Y: DenseMatrix): DenseMatrix {
   const { values, V } = symmetricEigen(Y);
   const first = values.filter((value) => !(value > 0)).length;
-  return scaleBy(undefined, columnRange(V, first), values.subarray(first).map(Math.sqrt));
-}
-
-/**
- * The point where the rational function with the Ritz values as zeros and the earlier shifts as poles is least
- * (Druskin and Simoncini, "Adaptive rational Krylov subspaces for large-scale dynamical systems").
- */
-function nextShift(
-  ritz: Complex[],
-  used: { shift: Complex; columns: number }[],
-  spectrum: Spectrum,
-): Complex {
-  const span = Math.log(spectrum.largest / spectrum.smallest);
-  const candidates = [
-    ...range(0, 101).map((k) => complex(spectrum.smallest * Math.exp((span * k) / 100))),
-    ...ritz.filter(({ im }) => im > 0).map((value) => mirroredShift(value, spectrum)),
-  ];
-  const scores = candidates.map(
-    (s) =>
-      sum(
-        used.map(
-          ({ shift, columns }) =>
-            columns * Math.log(distance(s, shift) * distance(s, complex(shift.re, -shift.im))),
-        ),
-      ) /
-        2 -
-      (sum(ritz.map(({ re, im }) => Math.log(distance(s, complex(-Math.abs(re), im))))) *
-        sum(used.map(({ columns }) => columns))) /
-        ritz.length,
-  );
-  return candidates[Math.max(0, scores.indexOf(Math.max(...scores)))];
+  return scaleColumns(columnRange(V, first), values.subarray(first).map(Math.sqrt));
 }
 
 /**
@@ -105,7 +70,7 @@ function nextShift(
 export function galerkinSolution(
   space: KrylovSpace,
   operator: Operator,
-  spectrum: Spectrum,
+  spectrum: SpectrumEstimate,
   limits: Limits,
   Q = zeros(operator.size, 0),
 ): FactoredSolution {
@@ -122,17 +87,17 @@ export function galerkinSolution(
   }
   let forward = extend(operator.solveE(operator.B));
   let backward = forward;
-  const used: { shift: Complex; columns: number }[] = [];
+  const used: UsedShift[] = [];
   const atZero =
     space === 'extended-krylov' ? factorNear(operator, complex(0), spectrum.smallest) : undefined;
 
-  function step(ritz: Complex[]): void {
+  function step(ritz: readonly Complex[]): void {
     if (atZero) {
       backward = extend(atZero.solve(operator.applyE(backward)));
       forward = extend(operator.solveE(operator.applyA(forward)));
       return;
     }
-    const wanted = used.length === 0 ? complex(spectrum.smallest) : nextShift(ritz, used, spectrum);
+    const wanted = used.length === 0 ? complex(spectrum.smallest) : adaptiveShift(ritz, used, spectrum);
     disposing(factorNear(operator, wanted), ({ solve, shift }) => {
       const added = extend(solve(splitFor(shift, operator.applyE(backward))));
       used.push({ shift, columns: added.cols });
@@ -140,35 +105,24 @@ export function galerkinSolution(
     });
   }
 
-  const history: number[] = [];
-  let best = { factor: zeros(operator.size, 0), residual: 1, round: 0 };
-  let iterations = 0;
+  function solution() {
+    const [A, B] = restricted(operator, basis);
+    const seen = transposeTimes(basis, Q);
+    const Y = smallSolution(A, B, seen);
+    const factor = multiply(basis, semidefiniteFactor(Y));
+    return {
+      factor,
+      residual: residualNorm(operator, factor, Q) / gramNorm(operator.B),
+      poles: () => eigenvalues({ A: addProduct(A, -1, multiply(Y, seen), transpose(seen)) }),
+    };
+  }
   try {
-    for (let size = 0; basis.cols > size;) {
-      size = basis.cols;
-      const [A, B] = restricted(operator, basis);
-      const seen = transposeTimes(basis, Q);
-      const Y = smallSolution(A, B, seen);
-      const factor = multiply(basis, semidefiniteFactor(Y));
-      const residual = residualNorm(operator, factor, Q) / gramNorm(operator.B);
-      history.push(residual);
-      if (residual < best.residual) best = { factor, residual, round: history.length };
-      limits.report(best.residual);
-      const hasStalled = best.residual < NEARLY_DONE && history.length >= best.round + PATIENCE;
-      if (residual <= limits.tolerance || hasStalled || size >= MAX_COLUMNS) break;
-      const ritz = eigenvalues({ A: addProduct(A, -1, multiply(Y, seen), transpose(seen)) });
-      for (
-        let idle = 0;
-        basis.cols < GROWTH * size && iterations < limits.maxIterations && idle < 3;
-        iterations++
-      ) {
-        const before = basis.cols;
-        step(ritz);
-        idle += Number(basis.cols === before);
-      }
-    }
+    return galerkinIteration(
+      { states: () => basis.cols, solve: solution, extend: step },
+      operator.size,
+      limits,
+    );
   } finally {
     atZero?.dispose();
   }
-  return { factor: best.factor, converged: best.residual <= limits.tolerance, iterations, history };
 }

@@ -77,7 +77,7 @@ export function lowRankGramian(system: System, options: LowRankGramianOptions = 
       if (method === 'smith') return smithIteration(operator, limits);
       if (method === 'quadrature') return gramianQuadrature(continuous, spectrum, limits);
       if (method !== 'adi') return galerkinSolution(method, continuous, spectrum, limits);
-      const equations = ({ B }: Pick<typeof operator, 'B'>) => [{ transposed: false, source: B }];
+      const equations = ({ B }: Pick<typeof operator, 'B'>) => [{ transposed: false, rightSide: B }];
       return adiSolution(split.runAdi(equations, { ...limits, shifts, onProgress }));
     }
     const solution = solve();

@@ -6,21 +6,45 @@ import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { factorNear, splitFor, type Operator } from '../../systems/operator/operator.js';
-import type { Spectrum } from '../sparse-spectrum/ritz.js';
+import type { SpectrumEstimate } from '../sparse-spectrum/ritz.js';
 import { gramNorm, NEGLIGIBLE_COLUMN, residualNorm, type FactoredSolution, type Limits } from './solution.js';
 
 /** So far beyond the spectrum, on the axis of the rule, the integrand has fallen below rounding. */
 const TAIL = 3.6;
 /** So many times above the spectrum, x is E^-1 B / jw, while a solve of high index would be all rounding. */
 const ASYMPTOTIC = 1e5;
-const NODES_PER_COMPRESSION = 32;
+const LEAST_BATCH = 100;
+
+/**
+ * A factor of Z Z' plus the sum of X X' over the weighted samples X at these nodes, compressed to `tolerance` whenever
+ * the samples outnumber its columns.
+ */
+export function withSamples<Node>(
+  Z: DenseMatrix,
+  nodes: readonly Node[],
+  sample: (node: Node) => DenseMatrix,
+  tolerance: number,
+): DenseMatrix {
+  let [blocks, columns] = [[Z], 0];
+  nodes.forEach((node, k) => {
+    blocks.push(sample(node));
+    columns += blocks[blocks.length - 1].cols;
+    if (columns > Math.max(LEAST_BATCH, 2 * blocks[0].cols) || k === nodes.length - 1)
+      [blocks, columns] = [[compressFactor(hstack(...blocks), tolerance)], 0];
+  });
+  return blocks[0];
+}
 
 /**
  * The trapezoidal rule in log w, stretched beyond both ends of the spectrum so that the integrand falls doubly
  * exponentially. The step is halved until the residual is small, and each node costs one complex factorization.
  * The rule converges quickly unless poles lie near the imaginary axis.
  */
-export function gramianQuadrature(operator: Operator, spectrum: Spectrum, limits: Limits): FactoredSolution {
+export function gramianQuadrature(
+  operator: Operator,
+  spectrum: SpectrumEstimate,
+  limits: Limits,
+): FactoredSolution {
   const { smallest, largest } = spectrum;
   const [center, reach] = [Math.sqrt(smallest * largest), Math.log(largest / smallest) / 2 + 2];
 
@@ -41,11 +65,12 @@ export function gramianQuadrature(operator: Operator, spectrum: Spectrum, limits
     const nodes = range(-last, last + 1).filter((k) => iterations === 0 || k % 2 !== 0);
     if (iterations + nodes.length > limits.maxIterations) break;
     iterations += nodes.length;
-    factor = scale(Math.SQRT1_2, factor);
-    while (nodes.length > 0) {
-      const added = nodes.splice(0, NODES_PER_COMPRESSION).map((k) => columnsAt(k * step, step));
-      factor = compressFactor(hstack(factor, ...added), NEGLIGIBLE_COLUMN);
-    }
+    factor = withSamples(
+      scale(Math.SQRT1_2, factor),
+      nodes,
+      (k) => columnsAt(k * step, step),
+      NEGLIGIBLE_COLUMN,
+    );
     history.push((residual = residualNorm(operator, factor) / gramNorm(operator.B)));
     limits.report(residual);
   }

@@ -5,6 +5,7 @@ import {
   negate,
   reciprocals,
   scaleBy,
+  scaleColumns,
   subtract,
   timesTranspose,
   transposeTimes,
@@ -77,9 +78,9 @@ function newtonKleinman(operator: Operator, start: DenseMatrix, limits: Limits):
   const steps = Math.min(limits.maxIterations, MAX_NEWTON_STEPS);
   let [gain, factor, residual] = [start, zeros(operator.size, 0), Infinity];
   for (let isSound = true; isSound && residual > limits.tolerance && history.length < steps;) {
-    const source = hstack(transpose(operator.C), transpose(gain));
-    const share = Math.min(1, size / gramNorm(source));
-    const step = runAdi(feedbackOperator(operator, gain), [{ transposed: true, source }], {
+    const rightSide = hstack(transpose(operator.C), transpose(gain));
+    const share = Math.min(1, size / gramNorm(rightSide));
+    const step = runAdi(feedbackOperator(operator, gain), [{ transposed: true, rightSide }], {
       tolerance: Math.max(1e-20, 0.3 * limits.tolerance * share),
     });
     if (step.outcome === 'diverged') break;
@@ -110,9 +111,9 @@ export function riccatiFactor(
   const spectrum = estimateSpectrum(closed);
   const equation = {
     transposed: true,
-    source: transpose(operator.C),
-    quadratic: { Q: operator.B, sign: 1 },
-    drift: factor.cols > 0 ? transpose(gain) : undefined,
+    rightSide: transpose(operator.C),
+    Q: operator.B,
+    initialFeedback: factor.cols > 0 ? transpose(gain) : undefined,
   } as const;
   const rest =
     method === 'radi'
@@ -183,7 +184,7 @@ export function lowRankRiccati(system: System, options: LowRankRiccatiOptions = 
     const stable = stabilizes(gain);
     return {
       ...evidence,
-      F: scaleBy(undefined, negate(gain), reciprocals(cols)),
+      F: scaleColumns(negate(gain), reciprocals(cols)),
       stable,
       warnings: [...evidence.warnings, ...stabilityWarnings(stable)],
     };

@@ -3,7 +3,7 @@
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { range, sum } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
-import type { RitzValue, Spectrum } from '../sparse-spectrum/ritz.js';
+import type { RitzValue, SpectrumEstimate } from '../sparse-spectrum/ritz.js';
 
 /** A shift, and how often its factors are to be used at least. A complex one stands for its conjugate too. */
 export interface PlannedShift {
@@ -31,7 +31,11 @@ export function wachspressShifts(low: number, high: number, count: number): numb
  * For a real spectrum, the cheapest way to the tolerance: few optimal shifts, each used many times, where
  * factorizations are dear, and more shifts with fewer steps where they are not. Otherwise just a start.
  */
-export function initialShifts(spectrum: Spectrum, columns: number, tolerance: number): PlannedShift[] {
+export function initialShifts(
+  spectrum: SpectrumEstimate,
+  columns: number,
+  tolerance: number,
+): PlannedShift[] {
   const [low, high] = [0.95 * spectrum.smallest, 1.1 * spectrum.largest];
   const planned = (shifts: number[], uses: number) =>
     shifts.map((shift) => ({ shift: complex(shift), uses }));
@@ -49,14 +53,14 @@ export function initialShifts(spectrum: Spectrum, columns: number, tolerance: nu
 }
 
 /** The factor by which a step at `shift`, with its conjugate, shrinks the squared share of an eigenvalue. */
-export function damping(shift: Complex, { re, im }: Complex): number {
+function adiRationalFunction(shift: Complex, { re, im }: Complex): number {
   const once = (s: Complex) =>
     (distance(complex(Math.abs(re), im), s) / distance(complex(-Math.abs(re), im), s)) ** 2;
   return once(shift) * (shift.im === 0 ? 1 : once(complex(shift.re, -shift.im)));
 }
 
 /** The mirror image of an eigenvalue, kept off the imaginary axis and made real if it nearly is. */
-export function mirroredShift(value: Complex, { smallest }: Spectrum): Complex {
+function mirroredShift(value: Complex, { smallest }: Pick<SpectrumEstimate, 'smallest'>): Complex {
   const re = Math.max(Math.abs(value.re), 1e-9 * modulus(value), 1e-3 * smallest);
   return complex(re, Math.abs(value.im) < 0.02 * re ? 0 : Math.abs(value.im));
 }
@@ -67,7 +71,7 @@ const FALL_PER_BATCH = 0.03;
 /** Greedily, the mirror images of the Ritz values that hold most of what is still missing from the Gramian. */
 export function projectionShifts(
   ritz: readonly RitzValue[],
-  spectrum: Spectrum,
+  spectrum: SpectrumEstimate,
   most: number,
 ): PlannedShift[] {
   const candidates = ritz
@@ -82,8 +86,40 @@ export function projectionShifts(
     const best = candidates.reduce((a, b) => (b.weight > a.weight ? b : a));
     if (!(best.weight > least)) break;
     chosen.push({ shift: best.shift, uses: 1 });
-    for (const candidate of candidates) candidate.weight *= damping(best.shift, candidate.value);
+    for (const candidate of candidates) candidate.weight *= adiRationalFunction(best.shift, candidate.value);
     best.weight = 0;
   }
   return chosen.length > 0 ? chosen : initialShifts({ ...spectrum, definite: false }, 1, 1);
+}
+
+/** A shift of a rational Krylov space, and the number of columns that it added. */
+export interface UsedShift {
+  readonly shift: Complex;
+  readonly columns: number;
+}
+
+/**
+ * The next shift of a rational Krylov space: the point where the rational function with the Ritz values as zeros and
+ * the earlier shifts as poles is least (Druskin and Simoncini, "Adaptive rational Krylov subspaces for large-scale
+ * dynamical systems").
+ */
+export function adaptiveShift(
+  ritz: readonly Complex[],
+  used: readonly UsedShift[],
+  spectrum: Pick<SpectrumEstimate, 'smallest' | 'largest'>,
+): Complex {
+  const span = Math.log(spectrum.largest / spectrum.smallest);
+  const candidates = [
+    ...range(0, 101).map((k) => complex(spectrum.smallest * Math.exp((span * k) / 100))),
+    ...ritz.filter(({ im }) => im > 0).map((value) => mirroredShift(value, spectrum)),
+  ];
+  const logDistance = (s: Complex, re: number, im: number) =>
+    Math.log(distance(s, complex(re, im)) * distance(s, complex(re, -im))) / 2;
+  const share = sum(used.map(({ columns }) => columns)) / ritz.length;
+  const scores = candidates.map(
+    (s) =>
+      sum(used.map(({ shift, columns }) => columns * logDistance(s, shift.re, shift.im))) -
+      share * sum(ritz.map(({ re, im }) => logDistance(s, -Math.abs(re), im))),
+  );
+  return candidates[Math.max(0, scores.indexOf(Math.max(...scores)))];
 }

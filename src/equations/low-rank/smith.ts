@@ -2,9 +2,9 @@
 import { hstack, zeros } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
 import type { Operator } from '../../systems/operator/operator.js';
+import { DIVERGED } from './adi.js';
 import { gramNorm, NEGLIGIBLE_COLUMN, type FactoredSolution, type Limits } from './solution.js';
 
-const DIVERGED = 1e30;
 const UNCOMPRESSED_COLUMNS = 100;
 
 /** A step costs one solve with E, or with the saddle matrix, and shrinks the residual by the squared spectral radius. */

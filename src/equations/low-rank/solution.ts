@@ -1,4 +1,4 @@
-// What the low-rank solvers return, and the residual that none of them can talk down.
+// What the low-rank solvers return, and the residual of a factor, computed anew from it.
 import { add, combine, timesTranspose, transposeTimes } from '../../linalg/arithmetic.js';
 import { copy, columnRange, hstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
@@ -49,6 +49,6 @@ export function residualNorm(operator: Operator, Z: DenseMatrix, Q = zeros(Z.row
     columnRange(R, 2 * Z.cols),
   ];
   const gain = timesTranspose(EZ, transposeTimes(Q, Z));
-  const drift = add(timesTranspose(AZ, EZ), timesTranspose(EZ, AZ));
-  return frobeniusNorm(combine(1, add(drift, timesTranspose(B, B)), -1, timesTranspose(gain, gain)));
+  const linear = add(timesTranspose(AZ, EZ), timesTranspose(EZ, AZ));
+  return frobeniusNorm(combine(1, add(linear, timesTranspose(B, B)), -1, timesTranspose(gain, gain)));
 }

@@ -6,7 +6,7 @@ import {
   multiply,
   negate,
   scale,
-  scaleBy,
+  scaleColumns,
   timesTranspose,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
@@ -19,10 +19,10 @@ import { seededRandom } from '../../linalg/random.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
+import { isSafelyStable } from '../../pencil/stability-region.js';
 import { continuousPoint } from '../../systems/operator/derived.js';
 import type { Operator } from '../../systems/operator/operator.js';
 import { stabilizingRiccati } from '../riccati/riccati.js';
-import { isSafelyStable } from '../sparse-spectrum/ritz.js';
 import { StableSplit } from '../sparse-spectrum/unstable-modes.js';
 
 /** A random column holds about 1 / n of its square in each mode, and less than this share of that once in 10,000 draws. */
@@ -48,7 +48,7 @@ export function probeStability(operator: Operator, onProgress?: OnProgress): Pro
     (stable) => [
       {
         transposed: false,
-        source: stable.finiteStates > 0 ? stable.projectEquations(random) : scale(0, random),
+        rightSide: stable.finiteStates > 0 ? stable.projectEquations(random) : scale(0, random),
       },
     ],
     {
@@ -129,8 +129,7 @@ export function bernoulliGain(split: StableSplit): InitialFeedback {
   try {
     const effort = maxAbs(
       solveWith(
-        scaleBy(
-          undefined,
+        scaleColumns(
           B,
           sizes.map((size) => 1 / (size || 1)),
         ),
@@ -142,7 +141,7 @@ export function bernoulliGain(split: StableSplit): InitialFeedback {
     const roots = values.map((value) => Math.sqrt(Math.max(0, value)));
     return {
       gain: negate(timesTranspose(F, image)),
-      factor: multiply(W, scaleBy(undefined, V, roots)),
+      factor: multiply(W, scaleColumns(V, roots)),
       poles,
       isExact,
     };

@@ -1,17 +1,17 @@
 // Sylvester equations between a large operator and a small matrix: one shifted solve for each eigenvalue of that.
 import { DsysError } from '../../../lib/errors.js';
-import { add, multiply, scaleBy, timesTranspose } from '../../linalg/arithmetic.js';
+import { add, multiply, scaleColumns, timesTranspose } from '../../linalg/arithmetic.js';
 import { complex, formatComplex } from '../../linalg/complex.js';
 import {
   at,
   block,
   columnRange,
   range,
+  reversed,
   select,
   setBlock,
   transpose,
   zeros,
-  reversed,
 } from '../../linalg/dense.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { diagonalBlocks, schurForm } from '../../pencil/schur.js';
@@ -52,13 +52,12 @@ export function solveSparseDenseSylvester(
       solvers.set(key, solver);
       const known = multiply(columnRange(X, 0, start), block(T, 0, start, start, end));
       const right = add(columnRange(side, start, end), operator.applyE(known, transposed));
-      const x = solver.solve(scaleBy(undefined, right, units), transposed);
+      const x = solver.solve(scaleColumns(right, units), transposed);
       setBlock(
         X,
         0,
         start,
-        scaleBy(
-          undefined,
+        scaleColumns(
           x,
           units.map((unit) => 1 / unit),
         ),

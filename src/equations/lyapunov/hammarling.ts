@@ -11,6 +11,7 @@ import {
   negate,
   scale,
   scaleBy,
+  scaleColumns,
   timesTranspose,
 } from '../../linalg/arithmetic.js';
 import {
@@ -98,7 +99,7 @@ function blockFactor({ A, E }: Pencil, B: DenseMatrix, discrete: boolean): Facto
     row.map((entry, j) => scale(entry, timesTranspose(parts[i], parts[j]))),
   );
   const factor = {
-    U: scaleBy(undefined, U, values),
+    U: scaleColumns(U, values),
     M: terms.reduce(add),
     G: scale(gain, parts[K.length - 1]),
   };

@@ -1,12 +1,15 @@
 // Both Gramian factors of a well-damped dense system by the cyclic Smith method (Penzl, "A cyclic low-rank Smith
 // method for large sparse Lyapunov equations"): a few LU factorizations, where the sign iteration inverts ten times.
-import { addIdentity, combine, multiply, negate, scale } from '../../linalg/arithmetic.js';
+import { addIdentity, multiply, negate } from '../../linalg/arithmetic.js';
+import { complex } from '../../linalg/complex.js';
 import { columnRange, hstack, transpose } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
-import { columnNorms, frobeniusNorm } from '../../linalg/norms.js';
+import { columnNorms } from '../../linalg/norms.js';
+import { powerIteration } from '../../linalg/power-iteration.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { adiStep } from '../low-rank/adi-step.js';
 import { wachspressShifts } from '../low-rank/shifts.js';
 import { COMPRESSION, solves, type GramianFactors, type StandardTriple } from './sign-gramians.js';
 
@@ -14,13 +17,6 @@ import { COMPRESSION, solves, type GramianFactors, type StandardTriple } from '.
 const MAX_STEPS = 150;
 const MAX_SHIFTS = 6;
 const POWER_STEPS = 4;
-
-/** About the largest modulus of an eigenvalue of a linear map. */
-function growthOf(map: (x: DenseMatrix) => DenseMatrix, start: DenseMatrix): number {
-  let x = start;
-  for (let step = 0; step < POWER_STEPS; step++) x = map(scale(1 / frobeniusNorm(x), x));
-  return frobeniusNorm(x);
-}
 
 /**
  * For continuous time. The steps damp exactly the stable modes, and a random column goes along with B: so success
@@ -34,7 +30,8 @@ export function smithGramianFactors(
   const probe = seededRandom().matrix(A.rows, 1);
   const inverse = Math.max(B.cols, C.rows) * MAX_STEPS <= 2 * A.rows ? lu(A) : undefined;
   if (!inverse) return undefined;
-  const [low, high] = [1 / growthOf(inverse.solve, probe), growthOf((x) => multiply(A, x), probe)];
+  const growthOf = (map: (x: DenseMatrix) => DenseMatrix) => powerIteration(map, A.rows, POWER_STEPS);
+  const [low, high] = [1 / growthOf(inverse.solve), growthOf((x) => multiply(A, x))];
   const count = Math.max(1, Math.ceil(Math.log10(high / low) - 0.3));
   if (!(count <= MAX_SHIFTS && inverse.reciprocalCondition() * maxCondition > 1)) return undefined;
   const shifts = wachspressShifts(low, Math.max(high, 2 * low), count);
@@ -47,9 +44,9 @@ export function smithGramianFactors(
     for (let step = 1, left = 1; left > COMPRESSION; step++) {
       const [shift, solver] = [shifts[step % count], solvers[step % count]];
       if (!solver) return undefined;
-      const solved = solver.solve(rest, transposed === 1);
-      blocks.push(scale(Math.sqrt(2 * shift), columnRange(solved, 0, side.cols)));
-      rest = combine(1, rest, -2 * shift, solved);
+      const { Z, W } = adiStep(complex(shift), rest, solver.solve(rest, transposed === 1), (x) => x);
+      blocks.push(columnRange(Z, 0, side.cols));
+      rest = W;
       const shares = columnNorms(rest).map((norm, j) => norm / start[j] || 0);
       if (step === 2 * count && Math.min(...shares) > 0.8) return 'undamped';
       left = Math.max(...shares);

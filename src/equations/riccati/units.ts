@@ -1,5 +1,5 @@
 // A Riccati equation in units in which its data and its solution are near 1. All factors are powers of two.
-import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
+import { reciprocals, scale, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { dense, diagonalOf, hstack, transpose, vstack } from '../../linalg/dense.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -50,7 +50,7 @@ export function riccatiUnits(
   const least = Math.min(maxAbs(efforts), ...diagonalOf(efforts).map(Math.abs).filter(Boolean));
   const effort = (needed === 'weakest' ? maxAbs(efforts) : least) || 1 / (G ? maxAbs(G) || 1 : 1);
   const rate = discrete ? 1 : powerOfTwo(normBound(A) || Math.sqrt(maxAbs(Q) / effort));
-  const weight = Math.max(maxAbs(Q), rate * maxAbs(scaleBy(undefined, S, strengths)));
+  const weight = Math.max(maxAbs(Q), rate * maxAbs(scaleColumns(S, strengths)));
   const price = effort * rate ** 2;
   const guess = price < weight ? weight : Math.sqrt(weight) * Math.sqrt(price) || price;
 
@@ -63,10 +63,10 @@ export function riccatiUnits(
     const data = {
       A: scale(1 / rate, A),
       E,
-      B: scale(1 / rate, scaleBy(undefined, B, inputs)),
+      B: scale(1 / rate, scaleColumns(B, inputs)),
       Q: scale(cost, Q),
       R: scale(cost, scaleBy(inputs, given.R, inputs)),
-      S: scale(cost, scaleBy(undefined, S, inputs)),
+      S: scale(cost, scaleColumns(S, inputs)),
       G: G && scale(1 / (cost * rate ** 2), G),
       discrete,
     };

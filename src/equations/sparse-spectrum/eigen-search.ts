@@ -1,9 +1,10 @@
 // A few eigenvalues of a large operator, and their deflating subspaces.
 import { dominantSubspace } from '../../../lib/arnoldi.js';
 import { DsysError } from '../../../lib/errors.js';
-import { addProduct, reciprocals, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
+import { reciprocals, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { dense, hstack, rowRange, transpose, zeros } from '../../linalg/dense.js';
+import { outsideOf } from '../../linalg/gram-schmidt.js';
 import { lu, solveUpper } from '../../linalg/lu.js';
 import { columnNorms, frobeniusNorm } from '../../linalg/norms.js';
 import { orthonormalBasis, qr } from '../../linalg/qr.js';
@@ -88,7 +89,7 @@ function inverseIteration(map: (x: DenseMatrix) => DenseMatrix, start: DenseMatr
   let basis = start;
   for (let step = 0, change = Infinity; step < 30 && change > 1e-13; step++) {
     const next = qr(map(basis)).basis();
-    const moved = frobeniusNorm(addProduct(next, -1, basis, transposeTimes(basis, next)));
+    const moved = frobeniusNorm(outsideOf(basis, next));
     basis = next;
     if (moved < 1e-7 && moved > change / 2) break;
     change = moved;
@@ -131,11 +132,11 @@ export function modesOf(operator: Operator, values: readonly Complex[], nearZero
 export function biorthogonal(operator: Operator, right: DenseMatrix, left: DenseMatrix): Modes {
   const overlap = transposeTimes(left, operator.applyE(right));
   const units = reciprocals(columnNorms(overlap).map((norm) => norm || 1));
-  const factors = lu(scaleBy(undefined, overlap, units));
+  const factors = lu(scaleColumns(overlap, units));
   if (!factors || factors.reciprocalCondition() < 1e-12)
     throw new DsysError(
       'ILL_CONDITIONED',
       'The poles to be kept cannot be separated from the others in working precision.',
     );
-  return { right: scaleBy(undefined, right, units), left: transpose(factors.solve(transpose(left))) };
+  return { right: scaleColumns(right, units), left: transpose(factors.solve(transpose(left))) };
 }

@@ -1,15 +1,9 @@
 // Approximate eigenvalues of an operator, from columns that are at hand or from a short Krylov sequence.
 import { dgeev } from '../../../lib/generated/lapack.js';
-import {
-  addProduct,
-  multiply,
-  reciprocals,
-  scale,
-  scaleBy,
-  transposeTimes,
-} from '../../linalg/arithmetic.js';
+import { multiply, reciprocals, scaleBy, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
+import { arnoldi } from '../../linalg/arnoldi.js';
 import { complex, divide, modulus } from '../../linalg/complex.js';
-import { columnRange, hstack, range, rowRange, setBlock, zeros } from '../../linalg/dense.js';
+import { columnRange, hstack, identity, range, rowRange, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { columnNorms, frobeniusNorm } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
@@ -17,6 +11,7 @@ import { seededRandom } from '../../linalg/random.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { svd } from '../../linalg/svd.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
+import { isSafelyStable } from '../../pencil/stability-region.js';
 import { factorNear, type Operator } from '../../systems/operator/operator.js';
 
 export interface RitzValue {
@@ -34,7 +29,7 @@ const DEPENDENT = 1e-9;
 export function ritzValues(X: DenseMatrix, Y: DenseMatrix, weighed = zeros(X.rows, 0)): RitzValue[] {
   const factors = qr(X);
   const units = columnNorms(factors.R).map((norm) => (norm > 0 ? 1 / norm : 0));
-  const { U, values, V } = svd(scaleBy(undefined, factors.R, units));
+  const { U, values, V } = svd(scaleColumns(factors.R, units));
   const rank = values.filter((value) => value > DEPENDENT * values[0]).length;
   const inverse = scaleBy(units, columnRange(V, 0, rank), reciprocals(values.subarray(0, rank)));
   const turned = factors.applyTransposed(hstack(Y, weighed));
@@ -55,29 +50,12 @@ export function ritzValues(X: DenseMatrix, Y: DenseMatrix, weighed = zeros(X.row
 }
 
 function arnoldiValues(map: (x: DenseMatrix) => DenseMatrix, start: DenseMatrix, steps: number): RitzValue[] {
-  const [basis, H] = [zeros(start.rows, steps + 1), zeros(steps + 1, steps)];
-  setBlock(basis, 0, 0, scale(1 / frobeniusNorm(start), start));
-  let done = 0;
-  while (done < steps) {
-    const known = columnRange(basis, 0, done + 1);
-    let next = map(columnRange(basis, done, done + 1));
-    const size = frobeniusNorm(next);
-    const shares = transposeTimes(known, next);
-    next = addProduct(next, -1, known, shares);
-    next = addProduct(next, -1, known, transposeTimes(known, next));
-    setBlock(H, 0, done++, shares);
-    const rest = frobeniusNorm(next);
-    if (!(rest > 1e-10 * size)) break;
-    H.data[done * (H.rows + 1) - H.rows] = rest;
-    setBlock(basis, 0, done, scale(1 / rest, next));
-  }
-  const first = zeros(H.rows, done);
-  for (const k of range(0, done)) first.data[k * (H.rows + 1)] = 1;
-  return ritzValues(first, columnRange(H, 0, done));
+  const { H } = arnoldi(map, start, steps);
+  return ritzValues(identity(H.rows, H.cols), H);
 }
 
 /** What a few Arnoldi steps at each end tell of the finite eigenvalues of a continuous-time operator. */
-export interface Spectrum {
+export interface SpectrumEstimate {
   /** Estimates of the least and the greatest modulus. */
   readonly smallest: number;
   readonly largest: number;
@@ -86,20 +64,23 @@ export interface Spectrum {
   /** Whether the inertia of A confirms that. */
   readonly surelyStable: boolean;
   /** Eigenvalues at either end that seem not to be stable. */
-  readonly suspects: Complex[];
+  readonly candidates: Complex[];
   /** The cost of one factorization, in solves. */
   readonly cost: number;
 }
 
 const ARNOLDI_STEPS = 10;
-
-/** Whether an eigenvalue is further inside the left half-plane than rounding could have moved it. */
-export function isSafelyStable(value: Complex, largest: number): boolean {
-  return -value.re > 30 * EPS * largest + 1e-11 * modulus(value);
-}
+/**
+ * A Ritz value from so few steps is rough, so these are generous: a candidate costs one search, and a miss a wrong
+ * answer. A slow one counts if its relative residual is below the first, with its rounding taken the second times
+ * larger; a fast one if its real part is above the third times the largest modulus.
+ */
+const [CANDIDATE_RESIDUAL, CANDIDATE_ROUNDING, CANDIDATE_GROWTH] = [0.03, 1e3, 0.05];
+/** Ritz values of a symmetric pencil within this slope of the negative real axis count as real. */
+const NEARLY_REAL = 0.3;
 
 /** Cost: one factorization and about 20 solves with one column. */
-export function estimateSpectrum(operator: Operator): Spectrum {
+export function estimateSpectrum(operator: Operator): SpectrumEstimate {
   const start = operator.projectEquations(seededRandom().matrix(operator.size, 1));
   const steps = Math.min(ARNOLDI_STEPS, operator.finiteStates);
   const fast = arnoldiValues((b) => operator.applyA(operator.solveE(b)), start, steps).map(
@@ -116,16 +97,17 @@ export function estimateSpectrum(operator: Operator): Spectrum {
         const { re, im } = divide(complex(1), value);
         return complex(shift.re - re, Math.abs(im));
       });
-      const suspects = slow.filter(
-        (value, k) => !isSafelyStable(value, 1e3 * largest) && inverted[k].residual() < 0.03,
+      const candidates = slow.filter(
+        (value, k) =>
+          !isSafelyStable(value, CANDIDATE_ROUNDING * largest) && inverted[k].residual() < CANDIDATE_RESIDUAL,
       );
-      const definite = operator.symmetric && [...fast, ...slow].every(({ re, im }) => im < -0.3 * re);
+      const definite = operator.symmetric && [...fast, ...slow].every(({ re, im }) => im < -NEARLY_REAL * re);
       return {
         smallest: Math.max(EPS * largest, Math.min(largest, ...slow.map(modulus))),
         largest,
         definite,
         surelyStable: definite && shift.re === 0 && negativeEigenvalues === 0,
-        suspects: [...suspects, ...fast.filter(({ re }) => re > 0.05 * largest)],
+        candidates: [...candidates, ...fast.filter(({ re }) => re > CANDIDATE_GROWTH * largest)],
         cost,
       };
     },

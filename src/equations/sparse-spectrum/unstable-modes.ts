@@ -6,16 +6,28 @@ import { DsysError } from '../../../lib/errors.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { hstack, sum, transpose, zeros } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
+import { isSafelyStable } from '../../pencil/stability-region.js';
 import { continuousOperator, deflatedOperator, type Modes } from '../../systems/operator/derived.js';
 import type { Operator } from '../../systems/operator/operator.js';
 import { runAdi, type AdiOptions, type AdiResult } from '../low-rank/adi.js';
 import type { LowRankEquation } from '../low-rank/adi-iterate.js';
 import { biorthogonal, eigenvaluesNear, modesOf } from './eigen-search.js';
-import { estimateSpectrum, isSafelyStable, type Spectrum } from './ritz.js';
+import { estimateSpectrum, type SpectrumEstimate } from './ritz.js';
 
 export const MAX_UNSTABLE_POLES = 100;
 
-export type Findings = Pick<StableSplit, 'modes' | 'spectrum' | 'regularPoint' | 'cleared'>;
+/** Rounding spreads a double eigenvalue at zero by the root of the precision: this far, next to the largest. */
+const DOUBLE_ZERO_SPREAD = 1e-7;
+/** The search starts this far, relatively, beside a candidate: right at an eigenvalue it would see no other. */
+const SEARCH_OFFSET = 0.01;
+/** A candidate this near, relatively, to one that led to nothing would lead to nothing too. */
+const SAME_CANDIDATE = 1e-3;
+/** The mean of a spread eigenvalue is exact up to the first share of the largest and the second of the spread. */
+const [MEAN_ROUNDING, MEAN_SHARE] = [1e-13, 1e-3];
+/** The regular point, as a share of the distance from zero to the next eigenvalue. Not round, as poles often are. */
+const REGULAR_SHARE = 0.37;
+
+export type DeflatedModes = Pick<StableSplit, 'modes' | 'spectrum' | 'regularPoint' | 'cleared'>;
 
 /** An operator as the sum of a few modes that are not safely stable, and the rest. */
 export class StableSplit {
@@ -24,42 +36,42 @@ export class StableSplit {
   stable!: Operator;
   /** The rest in continuous time, and its spectrum. */
   continuous!: Operator;
-  spectrum!: Spectrum;
+  spectrum!: SpectrumEstimate;
   regularPoint: number | undefined;
-  /** Suspects near which nothing was found. */
+  /** Candidates near which nothing was found. */
   readonly cleared: Complex[];
 
   /** Looks at the ends of the spectrum only, and `runAdi` finds more. `earlier` is a split of an equal operator. */
   constructor(
     readonly whole: Operator,
-    earlier?: Findings,
+    earlier?: DeflatedModes,
   ) {
     this.modes = earlier?.modes ?? { right: zeros(whole.size, 0), left: zeros(whole.size, 0) };
     this.regularPoint = earlier?.regularPoint;
     this.cleared = earlier?.cleared ?? [];
     this.update(earlier?.spectrum);
-    while (this.spectrum.suspects.some((suspect) => this.examine(suspect)));
+    while (this.spectrum.candidates.some((candidate) => this.examine(candidate)));
   }
 
-  private update(spectrum?: Spectrum): void {
+  private update(spectrum?: SpectrumEstimate): void {
     this.stable = { ...deflatedOperator(this.whole, this.modes), regularPoint: this.regularPoint };
     this.continuous = continuousOperator(this.stable);
-    const none = { smallest: 1, largest: 1, definite: false, surelyStable: true, suspects: [], cost: 1 };
+    const none = { smallest: 1, largest: 1, definite: false, surelyStable: true, candidates: [], cost: 1 };
     this.spectrum = spectrum ?? (this.stable.finiteStates > 0 ? estimateSpectrum(this.continuous) : none);
   }
 
   /** Moves the unstable eigenvalues near a point of `continuous` to the modes, and tells whether there were any. */
-  examine(suspect: Complex): boolean {
-    if (this.cleared.some((point) => distance(point, suspect) <= 1e-3 * modulus(point))) return false;
+  examine(candidate: Complex): boolean {
+    if (this.cleared.some((point) => distance(point, candidate) <= SAME_CANDIDATE * modulus(point)))
+      return false;
     const { largest } = this.spectrum;
-    // Rounding spreads a double eigenvalue at zero this far, to both sides of the axis.
-    const blur = 1e-7 * largest;
+    const blur = DOUBLE_ZERO_SPREAD * largest;
     const point =
-      modulus(suspect) < blur
+      modulus(candidate) < blur
         ? complex(blur)
         : complex(
-            suspect.re + 0.01 * modulus(suspect),
-            suspect.im > 0.01 * modulus(suspect) ? suspect.im : 0,
+            candidate.re + SEARCH_OFFSET * modulus(candidate),
+            candidate.im > SEARCH_OFFSET * modulus(candidate) ? candidate.im : 0,
           );
     let [found, unstable]: Complex[][] = [[], []];
     for (let count = 6; count <= 2 * MAX_UNSTABLE_POLES; count *= 2) {
@@ -67,17 +79,17 @@ export class StableSplit {
       unstable = found.filter((value) => !isSafelyStable(value, largest));
       if (unstable.length < found.length / 2 || found.length < count || found.length > count + 1) break;
     }
-    // It leaves their sum alone, which tells them from the slow poles of a stiff model.
+    // The copies of a spread zero eigenvalue still sum to zero, and the slow poles of a stiff model do not.
     const isBlurredZero = (size: number) =>
       size < blur &&
       Math.abs(sum(found.map((value) => (modulus(value) <= 3 * size ? value.re : 0)))) <=
-        1e-13 * largest + 1e-3 * size;
+        MEAN_ROUNDING * largest + MEAN_SHARE * size;
     const spread = Math.max(-1, ...unstable.map(modulus).filter(isBlurredZero));
     const isAtZero = (value: Complex) =>
       modulus(value) <= 3 * spread || (spread >= 0 && !isSafelyStable(complex(-modulus(value)), largest));
     const kept = found.filter((value) => unstable.includes(value) || isAtZero(value));
     if (kept.length === 0) {
-      this.cleared.push(suspect);
+      this.cleared.push(candidate);
       return false;
     }
     if (kept.length + this.modes.right.cols > MAX_UNSTABLE_POLES)
@@ -87,7 +99,7 @@ export class StableSplit {
           "methods keep only a few. Check the sign of A: many files hold a model as E x' = -A x + B u.",
       );
     const gap = Math.min(largest, ...found.filter((value) => !isAtZero(value)).map(modulus));
-    if (spread >= 0) this.regularPoint = 0.37 * gap;
+    if (spread >= 0) this.regularPoint = REGULAR_SHARE * gap;
     const added = modesOf(this.continuous, kept, spread < 0 ? 0 : Math.max(3 * spread, 0.01 * gap));
     this.modes = biorthogonal(
       this.whole,
@@ -102,8 +114,8 @@ export class StableSplit {
   runAdi(equations: (continuous: Operator) => LowRankEquation[], options: AdiOptions): AdiResult {
     for (;;) {
       const { continuous, spectrum } = this;
-      const onSuspect = (point: Complex) => this.examine(point);
-      const result = runAdi(continuous, equations(continuous), { ...options, spectrum, onSuspect });
+      const onCandidate = (point: Complex) => this.examine(point);
+      const result = runAdi(continuous, equations(continuous), { ...options, spectrum, onCandidate });
       if (result.outcome !== 'interrupted') return result;
     }
   }
@@ -112,7 +124,7 @@ export class StableSplit {
 /** The equations of the controllability and the observability Gramian. */
 export function gramianEquations({ B, C }: Operator): LowRankEquation[] {
   return [
-    { transposed: false, source: B },
-    { transposed: true, source: transpose(C) },
+    { transposed: false, rightSide: B },
+    { transposed: true, rightSide: transpose(C) },
   ];
 }

@@ -1,11 +1,10 @@
 // The right null space of a transfer function as a part of its system pencil, from which all bases are read
 // (Varga, "On computing minimal proper nullspace bases with applications in fault detection").
-import { reciprocals, scaleBy } from '../../linalg/arithmetic.js';
+import { reciprocals, scaleColumns } from '../../linalg/arithmetic.js';
 import { columnRange, hstack, identity, range, transpose, zeros } from '../../linalg/dense.js';
 import { columnNorms } from '../../linalg/norms.js';
-import type { RankOptions } from '../../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { withoutRounding } from '../../linalg/rounding.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { centeredChains, combineChains, restrictToChain, type Chain } from '../../pencil/null-vectors.js';
@@ -46,7 +45,7 @@ export function nullSpaceOf(
 ): NullSpace {
   const normalized = normalizePencil(system);
   const { A, E } = systemPencil(normalized.system);
-  const right = scaleBy(undefined, carried, [...normalized.states.cols, ...normalized.inputs]);
+  const right = scaleColumns(carried, [...normalized.states.cols, ...normalized.inputs]);
   const { rightIndices, rankDecision, warnings, ...parts } = kroneckerParts(A, E, { rankTolerance, right });
   const block = {
     ...parts.right,

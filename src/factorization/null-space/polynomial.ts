@@ -2,8 +2,8 @@
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { at, fromFunction, range } from '../../linalg/dense.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { polynomialNullVectors } from '../../pencil/null-vectors.js';
 import {
@@ -22,7 +22,7 @@ import {
   verify,
   type Verified,
 } from '../../systems/identity-checks.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import { isDiscrete, transposeRealization, type DenseSystem } from '../../systems/state-space/system.js';
 import { inputRows, nullSpaceOf } from './pencil.js';
 
@@ -47,7 +47,7 @@ function polynomialNullspace(
   { rankTolerance }: RankOptions,
 ): PolynomialNullspace {
   const discrete = isDiscrete(given);
-  const trimmed = trimRealization(left ? transposeRealization(given) : given, {
+  const trimmed = minimalForm(left ? transposeRealization(given) : given, {
     discrete,
     rankTolerance,
     keepNondynamic: true,

@@ -6,14 +6,14 @@ import { dense, hstack, rowRange, vstack, zeros } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
 import { solve } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, RankJudge, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence, RankJudge } from '../../linalg/subspace.js';
 import { centeredChains, leastChains, restrictToChain } from '../../pencil/null-vectors.js';
 import type { System } from '../../systems/any-system.js';
 import { rowOfParts, staticGain } from '../../systems/connect/assemble.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -58,7 +58,7 @@ function nullspace(given: DenseSystem, left: boolean, extra: number, options: Nu
   const discrete = isDiscrete(given);
   const request = readPoleRequest(options, discrete);
 
-  const trimmed = trimRealization(oriented(given), { discrete, rankTolerance, keepNondynamic: true });
+  const trimmed = minimalForm(oriented(given), { discrete, rankTolerance, keepNondynamic: true });
   const [G, F] = [
     outputRange(trimmed.system, 0, channels - extra),
     outputRange(trimmed.system, channels - extra),

@@ -1,20 +1,19 @@
 // The linear part of determinantal assignment: which polynomials are combinations of the minors.
 import { DsysError } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
-import { addProduct, multiply, reciprocals, scaleBy } from '../../linalg/arithmetic.js';
+import { addProduct, multiply, reciprocals, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { range, select, transpose } from '../../linalg/dense.js';
 import { columnNorms, frobeniusNorm, powerOfTwo } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
-import type { RankOptions } from '../../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { binomial } from '../../linalg/subsets.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { asColumn } from '../descent.js';
 import { commonUnit, relativeWeights } from '../envelope.js';
 import { requireDegree } from '../gcd/set.js';
 import { PolynomialJudge } from '../judge.js';
-import { type PolynomialMatrixInput } from '../matrix.js';
+import type { PolynomialMatrixInput } from '../matrix.js';
 import {
   degreeOf,
   padPolynomial,
@@ -78,7 +77,7 @@ export function leastCombination(
   b: DenseMatrix,
 ): { k: DenseMatrix; miss: number; rowSpace: DenseMatrix } {
   const units = reciprocals(columnNorms(S).map(powerOfTwo));
-  const { U, values, V } = svd(scaleBy(undefined, S, units));
+  const { U, values, V } = svd(scaleColumns(S, units));
   const inverses = values.map((value) => (value > 1e-14 * values[0] ? 1 / value : 0));
   const k = scaleBy(units, multiply(V, scaleBy(inverses, multiply(transpose(U), b))));
   return { k, miss: frobeniusNorm(addProduct(b, -1, S, k)), rowSpace: scaleBy(reciprocals(units), V) };

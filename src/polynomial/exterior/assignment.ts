@@ -6,9 +6,8 @@ import { at, fromFunction, identity, range, transpose, zeros } from '../../linal
 import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
-import type { RankOptions } from '../../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { binomial, subsets } from '../../linalg/subsets.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { columnFactors, inUnits } from '../balance.js';
 import { asColumn, descend, normOf } from '../descent.js';
@@ -21,7 +20,7 @@ import {
   type PolynomialMatrix,
   type PolynomialMatrixInput,
 } from '../matrix.js';
-import { type PolynomialInput } from '../scalar.js';
+import type { PolynomialInput } from '../scalar.js';
 import { equationsOf, leastCombination, readTarget } from './assignability.js';
 import { aroundLargest, minorsOf, requireMinors, subsetPlaces } from './compound.js';
 import { maximalMinors } from './minors.js';

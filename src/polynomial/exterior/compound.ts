@@ -6,9 +6,8 @@ import { dense, fromFunction, select } from '../../linalg/dense.js';
 import { readDense, readVector, type MatrixInput } from '../../linalg/input.js';
 import { determinant } from '../../linalg/lu.js';
 import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
-import type { RankOptions } from '../../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { binomial, subsets } from '../../linalg/subsets.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { PolynomialJudge } from '../judge.js';
 

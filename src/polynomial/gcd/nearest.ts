@@ -1,7 +1,7 @@
 // The least bound on the change of every coefficient that gives two polynomials a common factor.
 import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkCount, checkOptions } from '../../arguments/checks.js';
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { scaleColumns } from '../../linalg/arithmetic.js';
 import { blockDiagonal, columnRange, hstack, identity, range, vstack } from '../../linalg/dense.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
@@ -83,7 +83,7 @@ function descendByPrograms(pair: readonly Polynomial[], start: Polynomial, maxIt
       1,
     );
     const units = columnNorms(slopes).map((norm) => norm && reach / norm);
-    const M = hstack(scaleBy(undefined, slopes, units), blockDiagonal(...parts.map(({ matrix }) => matrix)));
+    const M = hstack(scaleColumns(slopes, units), blockDiagonal(...parts.map(({ matrix }) => matrix)));
     const targets = parts.flatMap(({ target }) => target);
     const z = unlessOverflow(() => leastMaximum(M, targets));
     const promised = distance - maxAbs(Float64Array.from(z ?? [distance]));

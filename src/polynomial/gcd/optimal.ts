@@ -1,10 +1,9 @@
 // The approximate common divisor of least strength.
-import { type Warning } from '../../../lib/errors.js';
+import type { Warning } from '../../../lib/errors.js';
 import { checkChoice, checkOptions } from '../../arguments/checks.js';
 import { range } from '../../linalg/dense.js';
 import { frobeniusNorm, powerOfTwo } from '../../linalg/norms.js';
-import { decideRank } from '../../linalg/rank.js';
-import { type RankEvidence } from '../../linalg/subspace.js';
+import { decideRank, type RankEvidence } from '../../linalg/rank.js';
 import { normOf } from '../descent.js';
 import {
   monic,
@@ -13,8 +12,8 @@ import {
   trimPolynomial,
   type PolynomialInput,
 } from '../scalar.js';
-import { type FittedDivisor } from './divisor.js';
-import { type OptimalGcdOptions, searchOptionNames, Search, checkSearchOptions } from './search.js';
+import type { FittedDivisor } from './divisor.js';
+import { checkSearchOptions, Search, searchOptionNames, type OptimalGcdOptions } from './search.js';
 import { readPolynomials, setOf, type PolynomialSet } from './set.js';
 import { requireDivisorDegree, strengthMethods, strengthOf, type GcdStrength } from './strength.js';
 

@@ -3,8 +3,7 @@ import { DsysError } from '../../../lib/errors.js';
 import { checkChoice, checkOptions, checkPositive } from '../../arguments/checks.js';
 import { at, block, fromFunction, identity, range, select, transpose } from '../../linalg/dense.js';
 import { determinant, lu, solveUpper } from '../../linalg/lu.js';
-import { decideRank, type RankOptions } from '../../linalg/rank.js';
-import { evidenceOf, type RankEvidence } from '../../linalg/subspace.js';
+import { decideRank, rankEvidence, type RankEvidence, type RankOptions } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { PolynomialJudge } from '../judge.js';
@@ -123,7 +122,7 @@ export function approximateGcdDegree(
   return {
     degree: values.length - decision.rank,
     singularValues: Array.from(values),
-    ...evidenceOf([decision]),
+    ...rankEvidence([decision]),
   };
 }
 

@@ -4,8 +4,7 @@ import { checkCount, checkOptions, invalidArgument } from '../../arguments/check
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { columnRange, hstack, range, sum } from '../../linalg/dense.js';
 import { isList } from '../../linalg/input.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { EPS } from '../../linalg/types.js';
 import { descend, normOf } from '../descent.js';
 import { balancedPolynomial, commonUnit, relativeWeights, withRootsTimes } from '../envelope.js';
@@ -19,7 +18,7 @@ import {
   type Polynomial,
   type PolynomialInput,
 } from '../scalar.js';
-import { type Cluster, byResidues, byLinkage, bySizes } from './clusters.js';
+import { byLinkage, byResidues, bySizes, type Cluster } from './clusters.js';
 import { recordChoice, sylvesterBounds } from './greatest.js';
 import { convolution, requireDegree, setOf } from './set.js';
 import { cheapest, nearestReal } from './starts.js';

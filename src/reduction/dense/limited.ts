@@ -2,13 +2,13 @@
 // reduction in limited time and frequency intervals").
 import { DsysError, hasCode } from '../../../lib/errors.js';
 import { padded } from '../../analysis/energy/hankel-values.js';
-import { condensedSolver, type CondensedSolver } from '../../analysis/frequency/condensed-solver.js';
 import type { Band } from '../../analysis/frequency/grid.js';
+import { hessenbergSolver, type HessenbergSolver } from '../../analysis/frequency/hessenberg-solver.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { outputsAt } from '../../analysis/time/response.js';
 import { transition } from '../../analysis/time/stepping.js';
 import { gramianFactors, type GramianFactors } from '../../equations/lyapunov/gramians.js';
-import { combine, multiply, scale, scaleBy, subtract, timesTranspose } from '../../linalg/arithmetic.js';
+import { combine, multiply, scale, scaleColumns, subtract, timesTranspose } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { accumulate, complexZeros, parts } from '../../linalg/complex-matrix.js';
 import { hstack, identity, range, select, transpose, zeros } from '../../linalg/dense.js';
@@ -36,11 +36,10 @@ interface Indefinite {
 function separated({ plus, minus }: Indefinite): Indefinite {
   const factors = qr(hstack(plus, minus));
   const signs = range(0, plus.cols + minus.cols).map((k) => (k < plus.cols ? 1 : -1));
-  const { values, V } = symmetricEigen(timesTranspose(scaleBy(undefined, factors.R, signs), factors.R));
+  const { values, V } = symmetricEigen(timesTranspose(scaleColumns(factors.R, signs), factors.R));
   const columns = multiply(
     factors.basis(),
-    scaleBy(
-      undefined,
+    scaleColumns(
       V,
       values.map((value) => Math.sqrt(Math.abs(value))),
     ),
@@ -103,7 +102,7 @@ const [NODE_SPACING, NODES_A_SIDE] = [1 / 64, 210];
  * The integral of (iw - A)^-1 B / (2 pi) over the frequencies up to `edge`, both signs. The path is bent into a half
  * circle, which nears the poles only at its ends; there the nodes of the tanh-sinh rule crowd.
  */
-function lowPassInput(solver: CondensedSolver, B: DenseMatrix, edge: number): DenseMatrix {
+function lowPassInput(solver: HessenbergSolver, B: DenseMatrix, edge: number): DenseMatrix {
   if (edge === 0 || edge === Infinity) return scale(edge === 0 ? 0 : 0.5, B);
   const total = complexZeros(B.rows, B.cols);
   for (const k of range(-NODES_A_SIDE, NODES_A_SIDE + 1)) {
@@ -111,17 +110,17 @@ function lowPassInput(solver: CondensedSolver, B: DenseMatrix, edge: number): De
     const fromAxis = Math.PI / 2 / (1 + Math.exp(2 * stretched));
     const weight = (NODE_SPACING * (Math.PI / 8) * Math.cosh(k * NODE_SPACING)) / Math.cosh(stretched) ** 2;
     const point = complex(edge * Math.sin(fromAxis), edge * Math.cos(fromAxis));
-    accumulate(total, complex(weight * point.re, weight * point.im), solver.rough([point])[0]);
+    accumulate(total, complex(weight * point.re, weight * point.im), solver.unrefined([point])[0]);
   }
   return parts(total).re;
 }
 
 /** S B B' + B B' S' with S the integral of the resolvent over the band. */
 function bandSide({ A, B }: Realization, [low, high]: Band): Indefinite {
-  const solver = condensedSolver(
+  const solver = hessenbergSolver(
     { A, B, C: identity(A.rows), D: zeros(A.rows, B.cols) },
     1,
-  ) as CondensedSolver;
+  ) as HessenbergSolver;
   const filtered = subtract(lowPassInput(solver, B, high), lowPassInput(solver, B, low));
   const evenly = Math.sqrt(maxAbs(filtered) / maxAbs(B)) || 1;
   const mix = (sign: number) => combine(Math.SQRT1_2 * evenly, B, (sign * Math.SQRT1_2) / evenly, filtered);
@@ -213,7 +212,7 @@ export const timeLimited: Method = {
     const window: Band = discrete
       ? [Math.floor(timeWindow[0] / step + 1e-6), Math.ceil(timeWindow[1] / step - 1e-6)]
       : timeWindow;
-    const [opening, closing] = window.map((time) => transition(proper, time, discrete).free);
+    const [opening, closing] = window.map((time) => transition(proper, time, discrete).Phi);
     const input = { plus: multiply(opening, proper.B), minus: multiply(closing, proper.B) };
     const output = {
       plus: transpose(multiply(proper.C, opening)),

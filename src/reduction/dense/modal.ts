@@ -3,7 +3,7 @@ import { DsysError } from '../../../lib/errors.js';
 import { blocksHolding, modalBlocks, type ModalBlock } from '../../analysis/structure/modal-form.js';
 import { checkChoice } from '../../arguments/checks.js';
 import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
-import { add, multiply, scaleBy, subtract, timesTranspose } from '../../linalg/arithmetic.js';
+import { add, multiply, scaleColumns, subtract, timesTranspose } from '../../linalg/arithmetic.js';
 import { columnRange, identity, rowRange, sum, zeros } from '../../linalg/dense.js';
 import { columnNorms } from '../../linalg/norms.js';
 import { defaultRankTolerance } from '../../linalg/rank.js';
@@ -41,13 +41,13 @@ function withCorrectedOutput(kept: Realization, gain: Realization['D'], discrete
   const n = kept.A.rows;
   const states = steadyGain({ ...kept, C: identity(n), D: zeros(n, gain.cols) }, discrete);
   const units = columnNorms(states).map((size) => 1 / (size || 1));
-  const { U, values, V } = svd(scaleBy(undefined, states, units));
+  const { U, values, V } = svd(scaleColumns(states, units));
   if (!(values[gain.cols - 1] > defaultRankTolerance(n)))
     throw new DsysError(
       'SINGULAR_MATRIX',
       `The steady states of the ${n} kept modes do not tell the ${gain.cols} inputs apart, so no C matches the DC gain. Keep more modes, or use the variant 'match-dc'.`,
     );
-  const missing = scaleBy(undefined, subtract(gain, steadyGain(kept, discrete)), units);
+  const missing = scaleColumns(subtract(gain, steadyGain(kept, discrete)), units);
   return {
     ...kept,
     C: add(
@@ -55,8 +55,7 @@ function withCorrectedOutput(kept: Realization, gain: Realization['D'], discrete
       timesTranspose(
         multiply(
           missing,
-          scaleBy(
-            undefined,
+          scaleColumns(
             V,
             values.map((value) => 1 / value),
           ),

@@ -5,18 +5,12 @@ import { gramianFactors } from '../../analysis/energy/gramian-factors.js';
 import { linfNorm } from '../../analysis/energy/norms.js';
 import { decompose } from '../../analysis/structure/decomposition.js';
 import { spectralProjectors } from '../../analysis/structure/splits.js';
-import {
-  checkChoice,
-  checkCount,
-  checkOptions,
-  checkPositive,
-  invalidArgument,
-} from '../../arguments/checks.js';
+import { checkChoice, checkCount, checkOptions, invalidArgument } from '../../arguments/checks.js';
 import {
   add,
   multiply,
   scale,
-  scaleBy,
+  scaleColumns,
   subtract,
   timesTranspose,
   transposeTimes,
@@ -108,13 +102,10 @@ function blendSubspaces(weights: Float64Array, subspaces: readonly DenseMatrix[]
   const origin = subspaces[weights.indexOf(Math.max(...weights))];
   const tangents = subspaces.map((basis) => {
     const { U, values, V } = svd(subtract(solveRight(basis, transposeTimes(origin, basis)), origin));
-    return timesTranspose(scaleBy(undefined, U, values.map(Math.atan)), V);
+    return timesTranspose(scaleColumns(U, values.map(Math.atan)), V);
   });
   const { U, values, V } = svd(blend(weights, tangents));
-  return add(
-    scaleBy(undefined, multiply(origin, V), values.map(Math.cos)),
-    scaleBy(undefined, U, values.map(Math.sin)),
-  );
+  return add(scaleColumns(multiply(origin, V), values.map(Math.cos)), scaleColumns(U, values.map(Math.sin)));
 }
 
 /** The leading directions of all local bases, as many on the left as on the right. */
@@ -156,7 +147,6 @@ export function parametricReduction(
   const { order: wanted, interpolation = 'matrices', ...ranks } = options;
   checkCount('order', wanted ?? null, 1);
   checkChoice('interpolation', interpolation, ['matrices', 'transfer', 'subspaces', 'global']);
-  checkPositive('rankTolerance', ranks.rankTolerance);
   if (!Array.isArray(samples) || samples.length === 0)
     throw invalidArgument('samples', 'a list of { parameter, system }', samples);
   const points = samples.map((sample: ParametricSample, k) =>

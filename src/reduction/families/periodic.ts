@@ -4,7 +4,7 @@ import { DsysError, type Warning } from '../../../lib/errors.js';
 import { gramianFactors } from '../../analysis/energy/gramian-factors.js';
 import { hankelSingularValues } from '../../analysis/energy/hankel-values.js';
 import { linfNorm } from '../../analysis/energy/norms.js';
-import { checkCount, checkOptions, checkPositive, invalidArgument } from '../../arguments/checks.js';
+import { checkCount, checkOptions, invalidArgument } from '../../arguments/checks.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import {
   blockDiagonal,
@@ -144,7 +144,6 @@ export function periodicBalancedTruncation(
   ]);
   const { order, rankTolerance, verify = true } = options;
   checkTarget({ ...options, order: order === undefined ? undefined : 0 });
-  checkPositive('rankTolerance', rankTolerance);
   const steps = readSteps(system);
   const { A, B, C, D, E } = steps;
   const full = lifted(steps);

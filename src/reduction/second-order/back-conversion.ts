@@ -3,39 +3,30 @@
 import { DsysError, hasCode } from '../../../lib/errors.js';
 import { checkType } from '../../arguments/checks.js';
 import { negate, transposeTimes } from '../../linalg/arithmetic.js';
+import { arnoldi } from '../../linalg/arnoldi.js';
 import { matrixCombination } from '../../linalg/combination.js';
-import { columnRange, setBlock, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { columnRange, hstack, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { newDirection } from '../../linalg/gram-schmidt.js';
 import { solve } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import type { LinearMap } from '../../systems/operator/operator.js';
 import { isSecondOrder, secondOrderMatrices } from '../../systems/second-order/second-order.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import type { Method } from '../reducer.js';
 import { formedProblem } from '../structured/problem.js';
 import { directReducer } from '../structured/projections.js';
 import { secondOrderForm } from './conversion.js';
-import { orthogonalized } from './quasi-arnoldi.js';
 import { requireSingleChannel, singlePoint, withShifted, type Shifted } from './shifted.js';
 
 /** Up to `count` Arnoldi vectors. `last` takes the place of the final one, unless it adds nothing. */
-function arnoldi(
-  A: (x: DenseMatrix) => DenseMatrix,
-  start: DenseMatrix,
-  count: number,
-  last?: DenseMatrix,
-): DenseMatrix {
-  const basis = zeros(start.rows, count);
-  for (let [j, next] = [0, start]; j < count; j++) {
-    const known = columnRange(basis, 0, j);
-    const direction =
-      (last && j === count - 1 ? orthogonalized(known, last).direction : undefined) ??
-      orthogonalized(known, next).direction;
-    if (!direction) return known;
-    setBlock(basis, 0, j, direction);
-    next = A(direction);
-  }
-  return basis;
+function krylovBasis(A: LinearMap, start: DenseMatrix, count: number, last?: DenseMatrix): DenseMatrix {
+  if (count === 0) return zeros(start.rows, 0);
+  const { basis } = arnoldi(A, start, count - 1);
+  const others = columnRange(basis, 0, Math.min(basis.cols, count - 1));
+  const final = last && others.cols === count - 1 && newDirection(others, last).direction;
+  return final ? hstack(others, final) : basis;
 }
 
 function acceleration({ matrices: { M, B } }: Shifted): DenseMatrix {
@@ -52,10 +43,10 @@ function acceleration({ matrices: { M, B } }: Shifted): DenseMatrix {
 /** Either space holds the vector that A, or A', takes to the start of the other: that keeps the Markov parameter. */
 function firstOrderModel(shifted: Shifted, states: number, twoSided: boolean): Realization {
   const { A, b, l, matrices } = shifted;
-  let V = arnoldi(A, b, states, twoSided ? undefined : acceleration(shifted));
+  let V = krylovBasis(A, b, states, twoSided ? undefined : acceleration(shifted));
   let W = V;
   if (twoSided) {
-    W = arnoldi((x) => A(x, true), vstack(zeros(matrices.M.rows, 1), transpose(matrices.C)), V.cols);
+    W = krylovBasis((x) => A(x, true), vstack(zeros(matrices.M.rows, 1), transpose(matrices.C)), V.cols);
     V = columnRange(V, 0, W.cols);
   }
   const H = transposeTimes(W, A(V));

@@ -5,7 +5,8 @@
 import { DsysError } from '../../../lib/errors.js';
 import { toStandardStateSpace } from '../../analysis/structure/realization.js';
 import { checkOptions, checkType } from '../../arguments/checks.js';
-import { addProduct, multiply, negate, scale, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
+import { multiply, negate, scale, scaleBy, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
+import { blockArnoldi } from '../../linalg/arnoldi.js';
 import {
   blockDiagonal,
   columnRange,
@@ -17,7 +18,7 @@ import {
   vstack,
   zeros,
 } from '../../linalg/dense.js';
-import { newDirections, unitColumns } from '../../linalg/gram-schmidt.js';
+import { outsideOf, unitColumns } from '../../linalg/gram-schmidt.js';
 import { lu } from '../../linalg/lu.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { orthonormalBasis, pivotedQr } from '../../linalg/qr.js';
@@ -25,7 +26,6 @@ import { seededRandom } from '../../linalg/random.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
-import { unchanged } from '../../systems/operator/operator.js';
 import {
   makeSecondOrder,
   type SecondOrderMatrices,
@@ -64,13 +64,9 @@ function padded({ A, B, C, D }: Realization, states: number, discrete: boolean):
 
 /** Every second block of the staircase of (A, B), which makes [T; T A] block triangular, and random columns for the rest. */
 function alternateBlocks(A: DenseMatrix, inputs: DenseMatrix, filler: DenseMatrix): DenseMatrix {
-  let [basis, latest, chosen] = [inputs, inputs, zeros(A.rows, 0)];
-  for (let step = 1; latest.cols > 0; step++) {
-    latest = newDirections(basis, multiply(A, latest), unchanged);
-    basis = hstack(basis, latest);
-    if (step % 2 === 1) chosen = hstack(chosen, latest);
-  }
-  return hstack(chosen, scale(0.1, unitColumns(filler)));
+  const sequence = { start: inputs, next: (x: DenseMatrix) => multiply(A, x), width: inputs.cols };
+  const chosen = blockArnoldi(A.rows, [sequence], Infinity).filter((_, step) => step % 2 === 1);
+  return hstack(...chosen, scale(0.1, unitColumns(filler)));
 }
 
 /** With M = I. @throws ILL_CONDITIONED if no positions are found; UNSUPPORTED for `positionsOnly` unless C B = 0. */
@@ -94,8 +90,7 @@ export function secondOrderForm(
   const system = padded(even, 2 * k, discrete);
   const { A, B, C, D } = system;
   const [inputs, outputs] = spans(system);
-  const outside = (basis: DenseMatrix, x: DenseMatrix) => addProduct(x, -1, basis, transposeTimes(basis, x));
-  const fixed = needsNoVelocity ? outside(inputs, outputs) : zeros(2 * k, 0);
+  const fixed = needsNoVelocity ? outsideOf(inputs, outputs) : zeros(2 * k, 0);
   const random = seededRandom();
   const tries = [
     alternateBlocks(A, inputs, random.matrix(2 * k, k)),
@@ -103,11 +98,11 @@ export function secondOrderForm(
   ];
   const [best] = tries
     .map((columns) => {
-      const free = pivotedQr(outside(fixed, outside(inputs, columns)), 0).basis(k - fixed.cols);
+      const free = pivotedQr(outsideOf(fixed, outsideOf(inputs, columns)), 0).basis(k - fixed.cols);
       const Tt = hstack(fixed, free);
       const Zt = hstack(Tt, transposeTimes(A, Tt));
       const weights = columnNorms(Zt).map((norm) => 1 / powerOfTwo(norm));
-      const factors = lu(scaleBy(undefined, Zt, weights));
+      const factors = lu(scaleColumns(Zt, weights));
       return { Tt, Zt, weights, factors, quality: k === 0 ? 1 : (factors?.reciprocalCondition() ?? 0) };
     })
     .sort((a, b) => b.quality - a.quality);

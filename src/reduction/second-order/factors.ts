@@ -37,11 +37,11 @@ export function blocksOf(factor: DenseMatrix): FactorBlocks {
   return { position: rowRange(factor, 0, factor.rows / 2), velocity: rowRange(factor, factor.rows / 2) };
 }
 
-/** Hammarling's method. With `drift`, q' = v + drift u. Cost: O(n^3). @throws SINGULAR_MATRIX, UNSTABLE, SINGULAR_EQUATION */
+/** Hammarling's method. With `feed`, q' = v + feed u. Cost: O(n^3). @throws SINGULAR_MATRIX, UNSTABLE, SINGULAR_EQUATION */
 export function denseFactors(
   { M, D, K, B, C, Cv, Du }: SecondOrderMatrices<DenseMatrix>,
   discrete: boolean,
-  drift = zeros(B.rows, B.cols),
+  feed = zeros(B.rows, B.cols),
 ): SecondOrderFactors {
   const n = M.rows;
   const mass = invertibleLu(M, 'M');
@@ -50,7 +50,7 @@ export function denseFactors(
       [zeros(n, n), identity(n)],
       [negate(mass.solve(K)), negate(mass.solve(D))],
     ]),
-    B: vstack(drift, mass.solve(B)),
+    B: vstack(feed, mass.solve(B)),
     C: hstack(C, Cv),
     D: Du,
   };

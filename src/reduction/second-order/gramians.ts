@@ -3,6 +3,8 @@ import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkChoice, checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
+import { limitsOf } from '../../equations/low-rank/arguments.js';
+import type { Limits } from '../../equations/low-rank/solution.js';
 import { gramianEquations } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { columnRange } from '../../linalg/dense.js';
@@ -27,7 +29,7 @@ import { formedProblem, projectKeepingSymmetry } from '../structured/problem.js'
 import { directReducer } from '../structured/projections.js';
 import { spectrumOf } from '../structured/spectrum.js';
 import { blocksOf, denseFactors, type SecondOrderFactors } from './factors.js';
-import { krylovGramian, type KrylovOptions } from './rational-krylov.js';
+import { krylovGramian } from './rational-krylov.js';
 
 export interface SecondOrderGramianOptions {
   /** Forces factors with few columns, or forbids them. By default a large sparse model gets them. */
@@ -73,17 +75,21 @@ function inGivenUnits(
 
 function lowRankFactors(
   operator: SecondOrderOperator,
-  options: KrylovOptions,
+  limits: Limits,
+  onProgress: OnProgress | undefined,
 ): { factors: DenseMatrix[]; residual: number } {
-  const right = krylovGramian(operator, false, options);
-  const left = right && krylovGramian(operator, true, options);
+  const right = krylovGramian(operator, false, limits);
+  const left = right && krylovGramian(operator, true, limits);
   if (right && left)
     return {
       factors: [right.factor, left.factor],
-      residual: Math.max(...[right, left].flatMap(({ residuals }) => residuals.slice(-1))),
+      residual: Math.max(...[right, left].map(({ history }) => Math.min(1, ...history))),
     };
   // ADI needs no stable projection.
-  const { iterates, residual, outcome } = runAdi(operator, gramianEquations(operator), options);
+  const { iterates, residual, outcome } = runAdi(operator, gramianEquations(operator), {
+    ...limits,
+    onProgress,
+  });
   if (outcome === 'diverged' || !(residual < 1))
     throw new DsysError(
       'UNSTABLE',
@@ -111,7 +117,6 @@ export function secondOrderGramians(
   checkType('lowRank', options.lowRank, 'boolean');
   checkPositive('tolerance', tolerance);
   checkCount('maxIterations', maxIterations, 1);
-  checkType('onProgress', onProgress, 'function');
   const discrete = system.sampleTime !== 0;
   const lowRank =
     options.lowRank ?? (system.M.kind === 'sparse' && system.coordinates > DENSE_COORDINATES && !discrete);
@@ -139,7 +144,11 @@ export function secondOrderGramians(
     };
   }
   return disposing(opened, (operator) => {
-    const { factors, residual } = lowRankFactors(operator, { tolerance, maxIterations, onProgress });
+    const { factors, residual } = lowRankFactors(
+      operator,
+      limitsOf(tolerance, maxIterations, onProgress),
+      onProgress,
+    );
     const [controllability, observability] = factors.map((factor) => blocksOf(compressFactor(factor, EPS)));
     const converged = residual <= tolerance;
     const message = `The low-rank Gramians reached a relative residual of ${residual.toExponential(1)}, not ${tolerance}.`;

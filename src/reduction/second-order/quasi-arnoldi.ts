@@ -1,11 +1,11 @@
 // The structured quasi-Arnoldi procedure of Bai and Su: k coordinates match 2k moments with one side alone.
 import {
+  add,
   addProduct,
   multiply,
   negate,
   scale,
   subtract,
-  add,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
 import {
@@ -18,6 +18,7 @@ import {
   setBlock,
   zeros,
 } from '../../linalg/dense.js';
+import { newDirection } from '../../linalg/gram-schmidt.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -39,22 +40,6 @@ export interface QuasiArnoldi {
   readonly step: number;
   /** For C: the coefficients of the last q in the earlier columns of Q, and in those of P. */
   readonly dependence?: readonly DenseMatrix[];
-}
-
-const BREAKDOWN = 1e-12;
-
-/** x = basis coefficients + norm direction, with the direction left out if it is rounding. */
-export function orthogonalized(
-  basis: DenseMatrix,
-  x: DenseMatrix,
-): { coefficients: DenseMatrix; norm: number; direction?: DenseMatrix } {
-  const first = transposeTimes(basis, x);
-  const once = addProduct(x, -1, basis, first);
-  const second = transposeTimes(basis, once);
-  const rest = addProduct(once, -1, basis, second);
-  const norm = frobeniusNorm(rest);
-  const isNew = norm > BREAKDOWN * frobeniusNorm(x);
-  return { coefficients: add(first, second), norm, ...(isNew && { direction: scale(1 / norm, rest) }) };
 }
 
 /** `b` must not be zero. */
@@ -96,13 +81,13 @@ export function quasiArnoldi(
   setBlock(Q, 0, 0, scale(1 / frobeniusNorm(b), b));
   for (let j = 0; j < steps; j++) {
     const q = columnRange(Q, j, j + 1);
-    const own = orthogonalized(columnRange(U, 0, 2 * j), q);
+    const own = newDirection(columnRange(U, 0, 2 * j), q);
     if (!own.direction) return { ...result('C', j + 1, j + 1, j, j), dependence: inBoth(own.coefficients) };
     setBlock(U, 0, 2 * j, own.direction);
     setBlock(G, 0, 2 * j, own.coefficients);
     put(G, 2 * j, 2 * j, own.norm);
 
-    const image = orthogonalized(columnRange(U, 0, 2 * j + 1), A(q));
+    const image = newDirection(columnRange(U, 0, 2 * j + 1), A(q));
     inBoth(image.coefficients).forEach((part, k) => setBlock(k ? T : R, 0, j, part));
     if (!image.direction) return result('A', j + 1, j + 1, j, j + 1);
     put(T, j, j, image.norm);
@@ -110,7 +95,7 @@ export function quasiArnoldi(
     setBlock(U, 0, 2 * j + 1, image.direction);
     put(G, 2 * j + 1, 2 * j + 1, 1);
 
-    const next = orthogonalized(columnRange(Q, 0, j + 1), A(image.direction));
+    const next = newDirection(columnRange(Q, 0, j + 1), A(image.direction));
     setBlock(S, 0, j, next.coefficients);
     if (!next.direction) return result('B', j + 1, j + 1, j + 1, j + 1);
     put(S, j + 1, j, next.norm);

@@ -3,8 +3,10 @@
 // Positions and velocities share one basis, so the projected equation is that of a small second-order model, which is
 // stable whenever M, D and K are definite. A basis of the doubled space does not have that property.
 import { hasCode } from '../../../lib/errors.js';
-import type { OnProgress } from '../../arguments/progress.js';
-import { damping } from '../../equations/low-rank/shifts.js';
+import { poleBand } from '../../analysis/frequency/grid.js';
+import { galerkinIteration } from '../../equations/low-rank/galerkin-iteration.js';
+import { adaptiveShift, type UsedShift } from '../../equations/low-rank/shifts.js';
+import type { FactoredSolution, Limits } from '../../equations/low-rank/solution.js';
 import {
   add,
   apply,
@@ -22,40 +24,11 @@ import { frobeniusNorm } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
-import { factorNear, splitFor, unchanged } from '../../systems/operator/operator.js';
+import { factorNear, splitFor } from '../../systems/operator/operator.js';
 import type { SecondOrderOperator } from '../../systems/operator/second-order.js';
 import { secondOrderTerms } from '../../systems/second-order/second-order.js';
 import { spectrumOf } from '../structured/spectrum.js';
 import { blocksOf, denseFactors, type FactorBlocks } from './factors.js';
-
-export interface KrylovOptions {
-  readonly tolerance: number;
-  readonly maxIterations: number;
-  readonly onProgress?: OnProgress | undefined;
-}
-
-export interface KrylovGramian {
-  /** For the operator's state. */
-  readonly factor: DenseMatrix;
-  /** After each batch of shifts: the Frobenius norm of the residual, over that of the constant term. */
-  readonly residuals: number[];
-}
-
-const MAX_BASIS = 500;
-
-/** The mirrored poles on which the shifts so far have had the least effect. */
-function nextShifts(poles: readonly Complex[], used: readonly Complex[], count: number): Complex[] {
-  const chosen: Complex[] = [];
-  const upper = poles.filter(({ im }) => im >= 0).map(({ re, im }) => complex(-Math.abs(re), im));
-  while (chosen.length < Math.min(count, upper.length)) {
-    const left = upper.map((pole) =>
-      [...used, ...chosen].reduce((total, shift) => total + Math.log(damping(shift, pole)), 0),
-    );
-    const { re, im } = upper[left.indexOf(Math.max(...left))];
-    chosen.push(complex(-re, im));
-  }
-  return chosen;
-}
 
 /**
  * The controllability Gramian, or with `transposed` the observability Gramian. `undefined` if a projected model is
@@ -65,22 +38,22 @@ function nextShifts(poles: readonly Complex[], used: readonly Complex[], count: 
 export function krylovGramian(
   operator: SecondOrderOperator,
   transposed: boolean,
-  options: KrylovOptions,
-): KrylovGramian | undefined {
+  limits: Limits,
+): FactoredSolution | undefined {
   const { rate, matrices } = operator;
   const n = operator.size / 2;
   const [M, D, K] = [matrices.M, matrices.D, matrices.K].map(
     (matrix) => (x: DenseMatrix) => apply(matrix, x, transposed),
   );
   const ports = transposed ? transpose(operator.C) : operator.B;
-  // The model is q' = v + drift u, M v' = -K q - D v + force u.
+  // The model is q' = v + feed u, M v' = -K q - D v + force u.
   const divided = (x: DenseMatrix) => rowRange(operator.solveE(vstack(zeros(n, x.cols), x), transposed), n);
-  const drift = transposed ? divided(transpose(matrices.Cv)) : zeros(n, ports.cols);
-  const force = transposed ? combine(1, transpose(matrices.C), -1, D(drift)) : matrices.B;
+  const feed = transposed ? divided(transpose(matrices.Cv)) : zeros(n, ports.cols);
+  const force = transposed ? combine(1, transpose(matrices.C), -1, D(feed)) : matrices.B;
   const constant = frobeniusNorm(
-    add(scale(rate ** 2, transposeTimes(drift, drift)), transposeTimes(force, force)),
+    add(scale(rate ** 2, transposeTimes(feed, feed)), transposeTimes(force, force)),
   );
-  if (constant === 0) return { factor: zeros(2 * n, 0), residuals: [0] };
+  if (constant === 0) return { factor: zeros(2 * n, 0), converged: true, iterations: 0, history: [0] };
 
   function residual(V: DenseMatrix, { position, velocity }: FactorBlocks): number {
     const r = V.cols;
@@ -88,56 +61,52 @@ export function krylovGramian(
     const [m, d, k] = [0, 1, 2].map((j) => columnRange(R, j * r, (j + 1) * r));
     const EZ = vstack(scale(rate, position), multiply(m, velocity));
     const AZ = vstack(scale(rate, velocity), negate(add(multiply(k, position), multiply(d, velocity))));
-    const b = vstack(scale(rate, transposeTimes(V, drift)), columnRange(R, 3 * r));
+    const b = vstack(scale(rate, transposeTimes(V, feed)), columnRange(R, 3 * r));
     return frobeniusNorm(timesTranspose(hstack(AZ, EZ, b), hstack(EZ, AZ, b))) / constant;
   }
 
-  let V = newDirections(zeros(n, 0), hstack(drift, divided(force)), unchanged);
-  const [used, residuals] = [[] as Complex[], [] as number[]];
-  for (let shifts = [complex(1e-6 * rate), complex(rate)]; ;) {
-    const before = V.cols;
-    for (const wanted of shifts)
-      disposing(factorNear(operator, wanted), ({ solve, shift }) => {
-        const first = solve(splitFor(shift, ports), transposed);
-        const both = blocksOf(hstack(first, solve(operator.applyE(first, transposed), transposed)));
-        V = hstack(V, newDirections(V, transposed ? both.velocity : both.position, unchanged));
-        used.push(shift);
-      });
+  let V = newDirections(zeros(n, 0), hstack(feed, divided(force)));
+  const used: UsedShift[] = [];
+  function expandAt(wanted: Complex): void {
+    disposing(factorNear(operator, wanted), ({ solve, shift }) => {
+      const first = solve(splitFor(shift, ports), transposed);
+      const both = blocksOf(hstack(first, solve(operator.applyE(first, transposed), transposed)));
+      const added = newDirections(V, transposed ? both.velocity : both.position);
+      V = hstack(V, added);
+      used.push({ shift, columns: added.cols });
+    });
+  }
+
+  function solve() {
     const [m, d, k] = [M, D, K].map((map) => transposeTimes(V, map(V)));
+    const unseen = zeros(0, V.cols);
     const small = {
       M: m,
       D: d,
       K: k,
       B: transposeTimes(V, force),
-      C: zeros(0, V.cols),
-      Cv: zeros(0, V.cols),
+      C: unseen,
+      Cv: unseen,
       Du: zeros(0, force.cols),
     };
-    let blocks: FactorBlocks;
-    try {
-      blocks = denseFactors(small, false, transposeTimes(V, drift)).controllability;
-    } catch (error) {
-      if (hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) return undefined;
-      throw error;
-    }
-    const latest = residual(V, blocks);
-    residuals.push(latest);
-    options.onProgress?.({
-      stage: `Rational Krylov space of ${V.cols} columns, residual ${latest.toExponential(1)}`,
-    });
-    if (
-      latest <= options.tolerance ||
-      used.length >= options.maxIterations ||
-      V.cols >= MAX_BASIS ||
-      V.cols === before
-    ) {
-      const [q, v] = [blocks.position, blocks.velocity].map((part) => multiply(V, part));
-      return {
-        factor: transposed ? vstack(scale(1 / rate, add(D(q), M(v))), q) : vstack(scale(rate, q), v),
-        residuals,
-      };
-    }
-    const count = Math.min(Math.max(3, Math.ceil(used.length / 3)), options.maxIterations - used.length);
-    shifts = nextShifts(spectrumOf(secondOrderTerms(small), false).poles, used, count);
+    const blocks = denseFactors(small, false, transposeTimes(V, feed)).controllability;
+    const [q, v] = [blocks.position, blocks.velocity].map((part) => multiply(V, part));
+    return {
+      factor: transposed ? vstack(scale(1 / rate, add(D(q), M(v))), q) : vstack(scale(rate, q), v),
+      residual: residual(V, blocks),
+      poles: () => [...spectrumOf(secondOrderTerms(small), false).poles],
+    };
+  }
+
+  function extend(poles: readonly Complex[]): void {
+    const [smallest, largest] = poleBand(poles, false, 1);
+    expandAt(adaptiveShift(poles, used, { smallest, largest }));
+  }
+  for (const shift of [1e-6 * rate, rate]) expandAt(complex(shift));
+  try {
+    return galerkinIteration({ states: () => 2 * V.cols, solve, extend }, 2 * n, limits);
+  } catch (error) {
+    if (hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) return undefined;
+    throw error;
   }
 }

@@ -2,17 +2,10 @@
 // step, and cut back to k columns each time. One factorization serves all steps.
 import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkCount, checkPositive } from '../../arguments/checks.js';
-import {
-  add,
-  addProduct,
-  apply,
-  multiply,
-  negate,
-  subtract,
-  transposeTimes,
-} from '../../linalg/arithmetic.js';
+import { add, apply, multiply, negate, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { columnRange, hstack, rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { outsideOf } from '../../linalg/gram-schmidt.js';
 import type { LinearSolver } from '../../linalg/lu.js';
 import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
@@ -71,9 +64,7 @@ function recursion(
     R = multiply(left, leading(joint?.U ?? svd(left).V));
     if (step % WINDOW > 0) continue;
     const now = spaces(S, R);
-    change = Math.max(
-      ...now.map((x, k) => frobeniusNorm(addProduct(x, -1, before[k], transposeTimes(before[k], x)))),
-    );
+    change = Math.max(...now.map((x, k) => frobeniusNorm(outsideOf(before[k], x))));
     before = now;
   }
   const size = Math.min(S.cols, R.cols);

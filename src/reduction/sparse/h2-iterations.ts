@@ -2,7 +2,7 @@
 import { dgeev } from '../../../lib/generated/lapack.js';
 import type { IterationOptions } from '../../equations/low-rank/adi.js';
 import { solveSparseDenseSylvester } from '../../equations/low-rank/sylvester.js';
-import { multiply, negate, scaleBy, timesTranspose, transposeTimes } from '../../linalg/arithmetic.js';
+import { multiply, negate, scaleColumns, timesTranspose, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, distance, divide, modulus } from '../../linalg/complex.js';
 import { columnRange, hstack, range, transpose, zeros } from '../../linalg/dense.js';
 import { unitColumns } from '../../linalg/gram-schmidt.js';
@@ -49,7 +49,7 @@ function interpolationSpaces(operator: Operator, { A, B, C }: Realization): Dens
     .filter((k) => wi[k] >= 0)
     .map((k) => {
       const end = k + (wi[k] > 0 ? 2 : 1);
-      const right = multiply(operator.B, scaleBy(undefined, columnRange(inputs, k, end), [1, -1]));
+      const right = multiply(operator.B, scaleColumns(columnRange(inputs, k, end), [1, -1]));
       const left = transposeTimes(operator.C, columnRange(outputs, k, end));
       return disposing(
         factorNear(operator, mirrored(complex(wr[k], wi[k]), operator.sampleTime !== 0)),

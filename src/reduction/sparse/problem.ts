@@ -4,7 +4,7 @@ import type { Warning } from '../../../lib/errors.js';
 import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { checkCount, checkType } from '../../arguments/checks.js';
-import { StableSplit, type Findings } from '../../equations/sparse-spectrum/unstable-modes.js';
+import { StableSplit, type DeflatedModes } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { modulus } from '../../linalg/complex.js';
 import { once } from '../../linalg/once.js';
 import { countNonzeros } from '../../linalg/sparse.js';
@@ -93,7 +93,7 @@ const unknownStructure: Warning = {
     'polynomial part was identified from the response at high frequencies and kept, and the rest interpolated.',
 };
 
-const findingsOf = ({ modes, spectrum, regularPoint, cleared }: Findings): Findings => ({
+const deflatedModesOf = ({ modes, spectrum, regularPoint, cleared }: DeflatedModes): DeflatedModes => ({
   modes,
   spectrum,
   regularPoint,
@@ -119,7 +119,7 @@ export function sparseProblem(original: StateSpace, options: MethodOptions, eage
       polynomialPart,
       sampled,
       stableStates: split.stable.finiteStates,
-      ...findingsOf(split),
+      ...deflatedModesOf(split),
     };
   });
   const { unstable, polynomialPart, stableStates } = opened;

@@ -1,12 +1,8 @@
 // The line along which a structured model and its reduction are compared: the stability boundary, wherever the model
 // is bounded on it.
-import type { Evaluator } from '../../analysis/frequency/evaluator.js';
 import { poleBand, resonanceGrid, type Band } from '../../analysis/frequency/grid.js';
-import { highestPeaks, type Peak } from '../../analysis/frequency/peak-search.js';
 import { complex, modulus } from '../../linalg/complex.js';
-import { complexSubtract } from '../../linalg/complex-matrix.js';
-import { spectralNorm } from '../../linalg/svd.js';
-import type { Complex, ComplexMatrix } from '../../linalg/types.js';
+import type { Complex } from '../../linalg/types.js';
 import type { Spectrum } from './spectrum.js';
 
 /** An undamped model is looked at as if each mode had this damping ratio. */
@@ -18,9 +14,6 @@ export interface Contour {
   /** 0, or `ADDED_DAMPING`. */
   readonly damping: number;
 }
-
-/** A transfer function along a contour; `undefined` at a pole. */
-export type Curve = (frequencies: readonly number[]) => (ComplexMatrix | undefined)[];
 
 /** The point that acts as the continuous-time point s does. */
 export function inTimeDomain(s: Complex, discrete: boolean): Complex {
@@ -67,31 +60,4 @@ export function gridOn(contour: Contour, ...spectra: Spectrum[]): number[] {
     if (pole.im > 0 && !distinct.some(isTwin)) distinct.push(pole);
   }
   return resonanceGrid(distinct, false, contour.band, spectra.every(({ isExact }) => isExact) ? 8 : 30);
-}
-
-/** It remembers its values. */
-export function curveOf(evaluator: Evaluator, contour: Contour): Curve {
-  const known = new Map<number, ComplexMatrix | undefined>();
-  return (frequencies) => {
-    const missing = frequencies.filter((frequency) => !known.has(frequency));
-    if (missing.length > 0)
-      evaluator(missing.map((frequency) => pointOn(contour, frequency))).forEach((sample, k) =>
-        known.set(missing[k], sample?.value),
-      );
-    return frequencies.map((frequency) => known.get(frequency));
-  };
-}
-
-/** The gains of `reference - other`, or of `reference` alone. NaN at a pole of the reference. */
-export function gapsAt(frequencies: readonly number[], reference: Curve, other?: Curve): number[] {
-  const subtracted = other?.(frequencies);
-  return reference(frequencies).map((value, k) => {
-    if (!value || !subtracted) return value ? spectralNorm(value) : NaN;
-    return subtracted[k] ? spectralNorm(complexSubtract(value, subtracted[k])) : Infinity;
-  });
-}
-
-/** The highest peaks of those gains, highest first. */
-export function gapPeaks(grid: readonly number[], reference: Curve, other?: Curve, count = 4): Peak[] {
-  return highestPeaks((frequencies) => gapsAt(frequencies, reference, other), grid, count, 1e-3);
 }

@@ -9,7 +9,6 @@ import { frobeniusNorm } from '../../linalg/norms.js';
 import { orthonormalBasis, qr } from '../../linalg/qr.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { unchanged } from '../../systems/operator/operator.js';
 import { coefficientsAt, isMonomial } from '../../systems/second-order/terms.js';
 import { inTimeDomain } from './contour.js';
 import { projectKeepingSymmetry, type FormedProblem } from './problem.js';
@@ -29,7 +28,7 @@ export function keptModes(problem: FormedProblem, { terms, spectrum, rigidModes 
     .flatMap((transposed) => statesAt(terms, points, transposed))
     .flatMap((states) => (states ? [scale(1 / (frobeniusNorm(states) || 1), sideBySide(states))] : []));
   if (shapes.length === 0) return rigidModes;
-  return hstack(rigidModes, newDirections(rigidModes, orthonormalBasis(hstack(...shapes), 1e-7), unchanged));
+  return hstack(rigidModes, newDirections(rigidModes, orthonormalBasis(hstack(...shapes), 1e-7)));
 }
 
 /** Rounding must not give a rigid body a stiffness. The first `count` coordinates are its motions. */

@@ -24,7 +24,6 @@ import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
-import { unchanged } from '../../systems/operator/operator.js';
 import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   coefficientsAt,
@@ -106,7 +105,7 @@ export function momentBasis(
   );
   let used = 0;
   for (const block of blocks) {
-    const added = newDirections(columnRange(basis, 0, used), block, unchanged);
+    const added = newDirections(columnRange(basis, 0, used), block);
     basis.data.set(added.data, used * basis.rows);
     used += added.cols;
   }
@@ -116,7 +115,7 @@ export function momentBasis(
 /** The basis with as many columns as `other`, which lends the missing ones. */
 export function widened(basis: DenseMatrix, other: DenseMatrix): DenseMatrix {
   if (basis.cols >= other.cols) return basis;
-  return columnRange(hstack(basis, newDirections(basis, other, unchanged)), 0, other.cols);
+  return columnRange(hstack(basis, newDirections(basis, other)), 0, other.cols);
 }
 
 function readConditions(
@@ -162,7 +161,7 @@ function withFeedthrough(
       );
     });
     const [raw, directions] = [0, 1].map((k) => hstack(...pieces.map((piece) => piece[k])));
-    if (newDirections(zeros(raw.rows, 0), raw, unchanged).cols < raw.cols)
+    if (newDirections(zeros(raw.rows, 0), raw).cols < raw.cols)
       throw new DsysError(
         'ILL_CONDITIONED',
         'The conditions depend on each other. Give fewer points, and only one of each conjugate pair.',

@@ -4,7 +4,7 @@
 // span. So Arnoldi's process runs on the whole state of the recurrence, and the newest block of each vector is kept.
 // For a quadratic K this is the SOAR procedure of Bai and Su.
 import { DsysError } from '../../../lib/errors.js';
-import { addProduct, apply, scale, transposeTimes } from '../../linalg/arithmetic.js';
+import { apply } from '../../linalg/arithmetic.js';
 import type { MatrixCombination } from '../../linalg/combination.js';
 import { complex, formatComplex, modulus, times } from '../../linalg/complex.js';
 import {
@@ -16,6 +16,7 @@ import {
   sideBySide,
 } from '../../linalg/complex-matrix.js';
 import { columnRange, dense, range, zeros } from '../../linalg/dense.js';
+import { BREAKDOWN, newDirection } from '../../linalg/gram-schmidt.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import {
@@ -33,9 +34,6 @@ export interface PointSolver {
   solve(b: ComplexMatrix, transposed?: boolean): ComplexMatrix;
   dispose(): void;
 }
-
-/** What is left of a unit vector after orthogonalization, below which it is rounding. */
-const BREAKDOWN = 1e-13;
 
 /** `combination` is that of the matrices of K. `undefined` if K is singular or not finite at the point. */
 export function factorAt(
@@ -72,12 +70,8 @@ function complexArnoldiBasis(length: number, count: number, isReal: boolean) {
   const basis = zeros(2 * length, (isReal ? 1 : 2) * count);
   let used = 0;
   return (vector: Float64Array): Float64Array | undefined => {
-    const known = columnRange(basis, 0, used);
-    const outside = (x: DenseMatrix) => addProduct(x, -1, known, transposeTimes(known, x));
-    const rest = outside(outside(dense(2 * length, 1, vector)));
-    const norm = frobeniusNorm(rest);
-    if (!(norm > BREAKDOWN * frobeniusNorm(vector))) return undefined;
-    const { data } = scale(1 / norm, rest);
+    const data = newDirection(columnRange(basis, 0, used), dense(2 * length, 1, vector)).direction?.data;
+    if (!data) return undefined;
     basis.data.set(data, 2 * length * used++);
     if (!isReal)
       basis.data.set(

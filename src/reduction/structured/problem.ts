@@ -1,5 +1,6 @@
 // What the methods that keep the form of a model share: the way from reduced terms to a candidate with its evidence.
 import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import { curveOf, gapPeaks, gapsAt } from '../../analysis/frequency/curve.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
 import { invalidArgument } from '../../arguments/checks.js';
@@ -28,7 +29,7 @@ import {
 import { MAX_DENSE_STATES } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';
 import type { Candidate, Reducer } from '../reducer.js';
-import { ADDED_DAMPING, curveOf, gapPeaks, gapsAt, gridOn } from './contour.js';
+import { ADDED_DAMPING, gridOn, pointOn } from './contour.js';
 import { isNearlySymmetric, spectrumOf, type DenseTerms, type Spectrum } from './spectrum.js';
 import { StandIns, type StandIn } from './stand-in.js';
 
@@ -141,7 +142,7 @@ export function formedProblem(original: FormedSystem, options: MethodOptions): F
   function candidate(reduced: DenseTerms, details: CandidateDetails = {}): FormedCandidate {
     const order = reduced.K[0].matrix.rows;
     const spectrum = spectrumIfRegular(reduced, discrete, standIns.current.rigidModes.cols);
-    const curve = curveOf(termsEvaluator(reduced), contour);
+    const curve = curveOf(termsEvaluator(reduced), (w) => pointOn(contour, w));
     const peaks = new WeakMap<object, ReturnType<typeof gapPeaks>>();
     function peaksAgainst(standIn = standIns.current) {
       if (!spectrum) return [{ frequency: contour.band[0], gain: Infinity }];

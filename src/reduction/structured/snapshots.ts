@@ -1,9 +1,9 @@
 // Gramian factors by quadrature along the contour. They exist for any K(s), stable or not, and within any band.
 import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
+import { withSamples } from '../../equations/low-rank/quadrature.js';
 import { scale } from '../../linalg/arithmetic.js';
 import { sideBySide } from '../../linalg/complex-matrix.js';
-import { hstack, identity, transpose, zeros } from '../../linalg/dense.js';
-import { qr } from '../../linalg/qr.js';
+import { identity, transpose, zeros } from '../../linalg/dense.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import { mapTerms, sourceTerms } from '../../systems/second-order/terms.js';
 import { apparentPoles, gridOn, pointOn, type Contour } from './contour.js';
@@ -57,9 +57,5 @@ export function factorOf(
   samples: readonly Snapshot[],
   part: (snapshot: Snapshot) => ComplexMatrix = ({ states }) => states,
 ): DenseMatrix {
-  const columns = samples.map((one) => scale(one.weight, sideBySide(part(one))));
-  let factor = zeros(rows, 0);
-  for (let k = 0; k < columns.length; k += 1000)
-    factor = transpose(qr(transpose(hstack(factor, ...columns.slice(k, k + 1000)))).R);
-  return factor;
+  return withSamples(zeros(rows, 0), samples, (one) => scale(one.weight, sideBySide(part(one))), 0);
 }

@@ -13,6 +13,7 @@ import { svd } from '../../linalg/svd.js';
 import { cholesky } from '../../linalg/symmetric.js';
 import { EPS, type Complex, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
+import { classifyPole, type Stability } from '../../pencil/stability-region.js';
 import { coefficientOf, companionForm, highestPower } from '../../systems/second-order/companion.js';
 import {
   areFinite,
@@ -37,8 +38,6 @@ export interface Spectrum {
 
 /** Assembly leaves differences of this relative size between entries that should be equal. */
 const ASYMMETRY = 1e-13;
-/** A damping ratio below this counts as none. */
-const UNDAMPED = 1e-10;
 
 export function isNearlySymmetric(a: Matrix): boolean {
   return maxAbs(weightedSum([1, -1], [a, transposeMatrix(a)])) <= ASYMMETRY * maxAbs(a);
@@ -82,13 +81,8 @@ export function spectrumOf(system: DenseTerms, discrete: boolean, rigidModes = 0
   const isAtRest = (root: Complex, k: number) =>
     k < 2 * rigidModes && modulus(root) < 100 * Math.sqrt(EPS) * fastest;
   const poles = roots.map((root, k) => (isAtRest(root, k) ? complex(0) : root));
-  const rounding = (pole: Complex) => UNDAMPED * modulus(pole) + 100 * EPS * fastest;
-  return {
-    poles,
-    isExact: true,
-    marginal: poles.filter((pole) => Math.abs(pole.re) <= rounding(pole)),
-    unstable: poles.filter((pole) => pole.re > rounding(pole)),
-  };
+  const ofKind = (kind: Stability) => poles.filter((pole) => classifyPole(pole, fastest) === kind);
+  return { poles, isExact: true, marginal: ofKind('marginal'), unstable: ofKind('unstable') };
 }
 
 /** The sum of the terms at rest: at s = 0, or z = 1. `undefined` if a term is singular there. */

@@ -4,6 +4,7 @@
 // and keeps symmetry and definiteness. New points go where its residual peaks, where it disagrees most with its
 // predecessor, and into the widest gaps. The original is evaluated there before the space grows, which tells the true error.
 import { DsysError } from '../../../lib/errors.js';
+import { curveOf, gapPeaks, gapsAt, type Curve } from '../../analysis/frequency/curve.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { highestPeaks, type Gains } from '../../analysis/frequency/peak-search.js';
 import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
@@ -38,7 +39,6 @@ import { toDense } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { spectralNorm, svd } from '../../linalg/svd.js';
 import type { ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
-import { unchanged } from '../../systems/operator/operator.js';
 import {
   applyTerms,
   coefficientsAt,
@@ -48,17 +48,7 @@ import {
   sumTerms,
   type StructuredMatrices,
 } from '../../systems/second-order/terms.js';
-import {
-  contourFor,
-  curveOf,
-  gapPeaks,
-  gapsAt,
-  gridOn,
-  inTimeDomain,
-  pointOn,
-  type Contour,
-  type Curve,
-} from './contour.js';
+import { contourFor, gridOn, inTimeDomain, pointOn, type Contour } from './contour.js';
 import { factorAt, momentBlocks, type PointSolver } from './moments.js';
 import { statesAt } from './snapshots.js';
 import {
@@ -166,10 +156,9 @@ export class StandIns {
     if (this.options.isExact) return this.current.curve(frequencies);
     const missing = frequencies.filter((frequency) => !this.samples.has(frequency));
     if (missing.length > 0)
-      curveOf(
-        termsEvaluator(this.system),
-        this.contour,
-      )(missing).forEach((value, k) => value && this.samples.set(missing[k], value));
+      curveOf(termsEvaluator(this.system), (w) => pointOn(this.contour, w))(missing).forEach(
+        (value, k) => value && this.samples.set(missing[k], value),
+      );
     return frequencies.map((frequency) => this.samples.get(frequency));
   };
 
@@ -186,7 +175,7 @@ export class StandIns {
 
   private describe(rigidModes: DenseMatrix, spectrum: Spectrum): StandIn {
     const { projected: terms, contour } = this;
-    const curve = curveOf(termsEvaluator(terms), contour);
+    const curve = curveOf(termsEvaluator(terms), (w) => pointOn(contour, w));
     const peakGain = once(() => gapPeaks(gridOn(contour, spectrum), curve)[0]?.gain ?? 0);
     return { terms, size: terms.K[0].matrix.rows, rigidModes, spectrum, curve, peakGain };
   }
@@ -233,7 +222,7 @@ export class StandIns {
   }
 
   private append(block: DenseMatrix): void {
-    const [old, added] = [this.basis, newDirections(this.basis, block, unchanged)];
+    const [old, added] = [this.basis, newDirections(this.basis, block)];
     const { K, B, C, D } = this.system;
     this.basis = hstack(old, added);
     const bordered = K.map((term, t) => {

@@ -10,8 +10,8 @@ import { columnRange, hstack, identity, range, rowRange } from '../../linalg/den
 import { solve } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { Random } from '../../linalg/random.js';
-import { decideRank } from '../../linalg/rank.js';
-import { evidenceOf, joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import { decideRank, rankEvidence, type RankEvidence } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import { deflation } from '../../pencil/hidden-modes.js';
 import { reorderSchur, schurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues } from '../../pencil/stability-region.js';
@@ -24,9 +24,9 @@ import {
   type Sampled,
 } from '../../systems/identity-checks.js';
 import { realizationWithoutRounding } from '../../systems/minimal/minimal.js';
-import { projected, unobservableFinite, yardsticksOf } from '../../systems/minimal/unobservable.js';
+import { projected, rankReferencesOf, unobservableFinite } from '../../systems/minimal/unobservable.js';
 import { massMatrix, transposeRealization, type Realization } from '../../systems/state-space/system.js';
-import { withoutE } from '../../systems/transform/standard-form.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
 import { faultNames, withInputs, type FaultModel } from './model.js';
 
 export interface Design extends RankEvidence {
@@ -65,19 +65,19 @@ export function sampledColumns({ plant, points }: FaultModel): Sampled[] {
 function splitFaultModes({ plant, model }: DesignContext, decoupled: readonly number[]) {
   const dual = (inputs: readonly number[]) => transposeRealization(withInputs(plant, inputs));
   const [silent, heard] = [dual(decoupled), dual(model.faults)];
-  const yardsticks = yardsticksOf(silent, model.rankTolerance);
-  const { basis, rankDecisions } = unobservableFinite(silent, yardsticks);
-  const hidden = deflation(silent, basis, yardsticks.steps);
+  const references = rankReferencesOf(silent, model.rankTolerance);
+  const { basis, rankDecisions } = unobservableFinite(silent, references);
+  const hidden = deflation(silent, basis, references.steps);
   const form = schurForm(
     projected(silent, columnRange(hidden.Q, 0, hidden.count), columnRange(hidden.Z, 0, hidden.count)),
   );
-  const classes = classifyEigenvalues(form, { discrete: model.discrete, normA: yardsticks.steps.normA });
+  const classes = classifyEigenvalues(form, { discrete: model.discrete, normA: references.steps.normA });
   const stable = reorderSchur(
     form,
     classes.map((kind) => kind === 'stable'),
   );
   const span = multiply(columnRange(hidden.Z, 0, hidden.count), columnRange(stable.Z, 0, stable.count));
-  const { Q, Z, count } = deflation(silent, span, yardsticks.steps);
+  const { Q, Z, count } = deflation(silent, span, references.steps);
 
   const whole = projected(heard, Q, Z);
   const [A, E] = [whole.A, massMatrix(whole)].map((M) => rowRange(M, 0, count));
@@ -90,8 +90,12 @@ function splitFaultModes({ plant, model }: DesignContext, decoupled: readonly nu
     D: hstack(addProduct(columnRange(whole.C, count), -1, own.C, shift), whole.D),
   };
   const core = projected(silent, columnRange(Q, count), columnRange(Z, count));
-  const { normA, normE } = yardsticks.steps;
-  return { core: realizationWithoutRounding(core, normA, normE), tail, evidence: evidenceOf(rankDecisions) };
+  const { normA, normE } = references.steps;
+  return {
+    core: realizationWithoutRounding(core, normA, normE),
+    tail,
+    evidence: rankEvidence(rankDecisions),
+  };
 }
 
 /** For each input of the plant, the cosine of the angle between its column and the detector, at the best point. */
@@ -115,7 +119,7 @@ export function designDetector(context: DesignContext, signature: readonly boole
   const combine = combiner(space);
 
   function candidate(count: number) {
-    const vector = withoutE(basisOf(combine(range(0, count).map(random.normal)), request));
+    const vector = standardForm(basisOf(combine(range(0, count).map(random.normal)), request));
     const detector = transposeRealization(outputRange(vector, core.A.rows));
     const sizes = effects(detector, context);
     const leak = Math.max(0, ...decoupled.map((input) => sizes[input]));
@@ -135,7 +139,7 @@ export function designDetector(context: DesignContext, signature: readonly boole
     const { detector, sizes } = best;
     const pattern = Float64Array.from(signature, Number);
     const masked = { ...tail, C: scaleBy(pattern, tail.C), D: scaleBy(pattern, tail.D) };
-    const response = transposeRealization(withoutE(productOfParts(masked, best.vector)));
+    const response = transposeRealization(standardForm(productOfParts(masked, best.vector)));
     const direct = sampledProduct(
       sampled(detector, model.points),
       sampledData(withInputs(model.plant, faults), model.points),
@@ -151,7 +155,7 @@ export function designDetector(context: DesignContext, signature: readonly boole
       response,
       sensitivities: faults.map((input, place) => (signature[place] ? sizes[input] : 0)),
       residual: Math.max(best.leak, mismatch(sampled(response, model.points), direct)),
-      ...joinEvidence(evidence, space, evidenceOf([decision])),
+      ...joinEvidence(evidence, space, rankEvidence([decision])),
     };
   }
   throw new DsysError(

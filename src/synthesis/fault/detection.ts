@@ -1,7 +1,7 @@
 // Fault detectors and isolation banks by the nullspace method (Varga, "On computing minimal proper nullspace bases with applications in
 // fault detection").
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkType, invalidArgument } from '../../arguments/checks.js';
+import { checkCount, invalidArgument } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { readPoleRequest, type FreePoleOptions } from '../../factorization/gains.js';
 import { reciprocals } from '../../linalg/arithmetic.js';
@@ -10,7 +10,8 @@ import { range } from '../../linalg/dense.js';
 import { isList } from '../../linalg/input.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
-import { evidenceOf, joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import { rankEvidence, type RankEvidence } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import type { Complex } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { stabilityMargin } from '../../pencil/stability-region.js';
@@ -18,7 +19,7 @@ import type { System } from '../../systems/any-system.js';
 import { columnOfParts } from '../../systems/connect/assemble.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
-import { trimRealization } from '../../systems/minimal/minimal.js';
+import { minimalForm } from '../../systems/minimal/minimal.js';
 import { makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { scalePorts } from '../../systems/transform/normalized.js';
 import { designDetector, sampledColumns } from './design.js';
@@ -89,7 +90,7 @@ function requireAchievable(
   const lost = ({ visible }: Decoupling) =>
     range(0, signature.length).filter((place) => signature[place] && !visible[model.faults[place]]);
   const [undetectable, masked] = [lost(start), lost(state)];
-  if (masked.length === 0) return evidenceOf([state.rankDecision]);
+  if (masked.length === 0) return rankEvidence([state.rankDecision]);
   const reason =
     undetectable.length > 0
       ? `${faultNames(model, undetectable)}: not detectable, since the outputs show nothing that the disturbances could not cause. Add a sensor, or leave it out`
@@ -115,7 +116,7 @@ function designer(
   checkCount('seed', options.seed);
   const { discrete, rankTolerance, faults, inputs, outputs } = model;
   const request = readPoleRequest({ poles: options.poles, stable: true }, discrete);
-  const trimmed = trimRealization(model.plant, { discrete, rankTolerance, keepNondynamic: true });
+  const trimmed = minimalForm(model.plant, { discrete, rankTolerance, keepNondynamic: true });
   const context = {
     model,
     plant: trimmed.system,
@@ -179,7 +180,6 @@ export function faultDetector(system: System, options: FaultDetectorOptions): Fa
 export function faultIsolationBank(system: System, options: FaultIsolationOptions): FaultIsolationBank {
   const keys = [...channelKeys, 'signatures', 'poles', 'seed', 'onProgress'] as const;
   const model = readFaultModel(denseArgument('faultIsolationBank', system, options, keys), options);
-  checkType('onProgress', options.onProgress, 'function');
   const signatures = readSignatures(options.signatures, model.faults.length);
   const design = designer(model, options);
   const detectors = signatures.map((signature, i) => {
@@ -188,7 +188,7 @@ export function faultIsolationBank(system: System, options: FaultIsolationOption
   });
   const [bank, response] = (['model', 'faultResponse'] as const).map((key) => {
     const stacked = columnOfParts(...detectors.map((detector) => detector[key]));
-    const { system: minimal, ...evidence } = trimRealization(stacked, model);
+    const { system: minimal, ...evidence } = minimalForm(stacked, model);
     return { model: makeSystem(minimal, detectors[0][key]), ...evidence };
   });
   return {

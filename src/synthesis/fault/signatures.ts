@@ -3,9 +3,9 @@
 // A fault can be seen while some inputs are decoupled exactly if its column of G is not in the span of theirs. That
 // holds over the rational functions if it holds at one point, so constant matrices at a few points decide it.
 import { DsysError } from '../../../lib/errors.js';
-import { checkCount, checkType } from '../../arguments/checks.js';
+import { checkCount } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
-import { addProduct, scale, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
+import { addProduct, scale, scaleBy, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { parts } from '../../linalg/complex-matrix.js';
 import { columnRange, range, rowRange, transpose } from '../../linalg/dense.js';
@@ -16,8 +16,8 @@ import {
   narrowest,
   rankWarnings,
   type RankDecision,
+  type RankEvidence,
 } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
@@ -91,8 +91,7 @@ export class Decoupling {
         measured,
         complex(center + UNTIDY * Math.hypot(re - center, im)),
       );
-      const noise = scaleBy(
-        undefined,
+      const noise = scaleColumns(
         sensitivity(),
         range(0, value.cols).map((k) => Number(k >= controls.length)),
       );
@@ -146,7 +145,6 @@ export function achievableSignatures(system: System, options: SignatureOptions):
   ]);
   const { maxCombinations = 100_000, onProgress } = options;
   checkCount('maxCombinations', maxCombinations, 1);
-  checkType('onProgress', onProgress, 'function');
   const model = readFaultModel(given, options);
   const found = new Set<string>();
   let [combinations, rankDecision] = [0, null as RankDecision | null];

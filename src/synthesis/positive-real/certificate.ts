@@ -9,11 +9,11 @@ import { solveLmi } from '../../equations/lmi/solve.js';
 import {
   addProduct,
   multiply,
+  reciprocals,
   scale,
   scaleBy,
   symmetricPart,
   transposeTimes,
-  reciprocals,
 } from '../../linalg/arithmetic.js';
 import {
   block,
@@ -26,8 +26,8 @@ import {
   zeros,
 } from '../../linalg/dense.js';
 import { solveRight } from '../../linalg/lu.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, RankJudge, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence, RankJudge } from '../../linalg/subspace.js';
 import { cholesky } from '../../linalg/symmetric.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';

@@ -1,7 +1,15 @@
 // The inequalities of Chen, "Non-descriptor dynamic output feedback ESPR controller design for continuous-time
 // descriptor systems", Theorem 1, and the controller that a solution gives.
 import type { LmiProblem, LmiTerm } from '../../equations/lmi/problem.js';
-import { addIdentity, addProduct, multiply, negate, scaleBy, subtract } from '../../linalg/arithmetic.js';
+import {
+  addIdentity,
+  addProduct,
+  multiply,
+  negate,
+  scaleBy,
+  scaleColumns,
+  subtract,
+} from '../../linalg/arithmetic.js';
 import {
   blockDiagonal,
   columnRange,
@@ -96,7 +104,7 @@ export function esprInequalities(plant: PartitionedPlant, Q4: DenseMatrix): LmiP
 function evenFactors({ P1, Q1 }: EsprValues): { R1: DenseMatrix; S1: DenseMatrix } {
   const { U, values, V } = svd(addIdentity(negate(multiply(P1, Q1)), 1));
   const roots = values.map(Math.sqrt);
-  return { R1: scaleBy(undefined, U, roots), S1: scaleBy(roots, transpose(V)) };
+  return { R1: scaleColumns(U, roots), S1: scaleBy(roots, transpose(V)) };
 }
 
 /** The paper's (8). Any factors R1 S1 = I - P1 Q1 give the same transfer function. */

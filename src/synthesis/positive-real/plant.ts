@@ -1,6 +1,6 @@
 // A plant for positive-real design in balanced units and with E = diag(I, 0), and the removal of its algebraic part.
 import { DsysError } from '../../../lib/errors.js';
-import { addProduct, multiply, negate, scale, scaleBy } from '../../linalg/arithmetic.js';
+import { addProduct, multiply, negate, scale, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import {
   block,
   columnRange,
@@ -20,7 +20,7 @@ import type { RankJudge } from '../../linalg/subspace.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { svdCoordinates } from '../../systems/minimal/svd-coordinates.js';
-import { yardsticksOf } from '../../systems/minimal/unobservable.js';
+import { rankReferencesOf } from '../../systems/minimal/unobservable.js';
 import { massMatrix, type Realization } from '../../systems/state-space/system.js';
 import { normalizePencil, scalePorts } from '../../systems/transform/normalized.js';
 
@@ -60,7 +60,7 @@ export function partitioned({ A, B, C, D }: Realization, ports: number, order: n
 
 export function scaledPlant(given: Realization, ports: number, judge: RankJudge): ScaledPlant {
   const { system, states, ...units } = normalizePencil(given);
-  const { steps } = yardsticksOf(system, judge.rankTolerance);
+  const { steps } = rankReferencesOf(system, judge.rankTolerance);
   const { Q, Z, rankE, rankDecisions, system: raw } = svdCoordinates(system, steps);
   const clean = (M: DenseMatrix) => withoutRounding(M, steps.normA);
   const turned = { ...raw, A: clean(raw.A), B: clean(raw.B), C: clean(raw.C) };
@@ -87,7 +87,7 @@ export function scaledPlant(given: Realization, ports: number, judge: RankJudge)
   const matrices = {
     A: scaleBy(equations, turned.A, shares),
     B: scaleBy(equations, B),
-    C: scaleBy(undefined, C, shares),
+    C: scaleColumns(C, shares),
     D,
   };
   return {

@@ -5,7 +5,7 @@ import {
   extendedPositiveRealness,
 } from '../../analysis/energy/extended-positive-real.js';
 import { poles } from '../../analysis/structure/poles.js';
-import { checkChoice, checkCount, checkOptions, checkType } from '../../arguments/checks.js';
+import { checkChoice, checkCount, checkOptions } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { solveLmi } from '../../equations/lmi/solve.js';
 import { add, combine, multiply, negate, scale } from '../../linalg/arithmetic.js';
@@ -14,9 +14,9 @@ import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js
 import { invertibleLu, solve } from '../../linalg/lu.js';
 import { normBound } from '../../linalg/norms.js';
 import { seededRandom, type Random } from '../../linalg/random.js';
-import type { RankOptions } from '../../linalg/rank.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { occupancy } from '../../linalg/sparse.js';
-import { joinEvidence, RankJudge, type RankEvidence } from '../../linalg/subspace.js';
+import { joinEvidence, RankJudge } from '../../linalg/subspace.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { selectPorts } from '../../systems/connect/assemble.js';
@@ -182,7 +182,6 @@ export function esprSynthesis(system: System, options: EsprSynthesisOptions): Es
   checkChoice('method', method, ['elimination', 'descriptor']);
   checkCount('seed', seed);
   checkCount('maxIterations', maxIterations, 1);
-  checkType('onProgress', onProgress, 'function');
   if (Q4 !== undefined && method !== 'descriptor')
     throw new DsysError(
       'INVALID_ARGUMENT',

@@ -9,8 +9,8 @@ import { asSystem, type Assignment, type PairInput } from '../../equations/assig
 import { addProduct } from '../../linalg/arithmetic.js';
 import { modulus } from '../../linalg/complex.js';
 import { readComplexList } from '../../linalg/input.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import { joinEvidence, type RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
+import { joinEvidence } from '../../linalg/subspace.js';
 import type { Complex } from '../../linalg/types.js';
 import { eigenvalues, schurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues } from '../../pencil/stability-region.js';
@@ -64,7 +64,7 @@ export function immovableOf(
 ): Record<'movable' | 'immovable' | 'unstable', Complex[]> {
   const { fixed, rest } = problem.controllable(problem.finite);
   const form = schurForm(fixed);
-  const classes = classifyEigenvalues(form, { discrete, normA: problem.yardsticks.steps.normA });
+  const classes = classifyEigenvalues(form, { discrete, normA: problem.references.steps.normA });
   const unstable = form.eigenvalues.filter((_, k) => classes[k] !== 'stable');
   return { movable: sorted(eigenvalues(rest)), immovable: sorted(form.eigenvalues), unstable };
 }
@@ -118,7 +118,7 @@ export function shiftEigenvalues(system: System | PairInput, options: ShiftOptio
   const F = problem.feedback(part, assigned.F);
 
   const expected = [...kept, ...to];
-  const { normA, normE } = problem.yardsticks.steps;
+  const { normA, normE } = problem.references.steps;
   const floor = FLOOR * Math.max(normA / normE, ...expected.map(modulus));
   const closed = poles(makeSystem({ ...given, A: addProduct(given.A, 1, given.B, F) }, given), {
     rankTolerance,

@@ -1,13 +1,18 @@
 // Irreducible and minimal realizations (Varga, "Computation of irreducible generalized state-space realizations").
 import type { Warning } from '../../../lib/errors.js';
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { columnRange, transpose } from '../../linalg/dense.js';
 import { columnNorms } from '../../linalg/norms.js';
-import { narrowest, rankWarnings, type RankDecision, type RankOptions } from '../../linalg/rank.js';
+import {
+  narrowest,
+  rankWarnings,
+  type RankDecision,
+  type RankEvidence,
+  type RankOptions,
+} from '../../linalg/rank.js';
 import { withoutRounding } from '../../linalg/rounding.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { deflation, type Yardstick } from '../../pencil/hidden-modes.js';
+import { deflation, type RankReference } from '../../pencil/hidden-modes.js';
 import {
   allowedResidual,
   mismatch,
@@ -22,10 +27,10 @@ import { inGivenUnits, normalizeStates } from '../transform/normalized.js';
 import { svdCoordinates, withoutNondynamicModes } from './svd-coordinates.js';
 import {
   projected,
+  rankReferencesOf,
   unobservableFinite,
   unobservableInfinite,
-  yardsticksOf,
-  type Yardsticks,
+  type RankReferences,
 } from './unobservable.js';
 
 /** The number of states that went, by the first reason that was found. */
@@ -35,13 +40,13 @@ export interface RemovedStates {
   readonly nondynamic: number;
 }
 
-export interface Trimmed extends RankEvidence, Verified {
+export interface MinimalForm extends RankEvidence, Verified {
   /** The given realization itself, if nothing was removed. */
   readonly system: Realization;
   readonly removed: RemovedStates;
 }
 
-export interface TrimOptions extends RankOptions {
+export interface MinimalOptions extends RankOptions {
   readonly discrete: boolean;
   /** With it the result is irreducible, but not always minimal. */
   readonly keepNondynamic?: boolean;
@@ -58,18 +63,18 @@ export function realizationWithoutRounding(
 }
 
 /** Rounding that is left in a port or a coupling would pass for a signal once the system is scaled again. */
-function withoutResidue(given: Realization, { normA, normE, rankTolerance }: Yardstick): Realization {
+function withoutResidue(given: Realization, { normA, normE, rankTolerance }: RankReference): Realization {
   const system = realizationWithoutRounding(given, normA, normE);
   const alive = (M: DenseMatrix) => columnNorms(M).map((norm) => Number(norm > rankTolerance * normA));
   return {
     ...system,
-    B: scaleBy(undefined, system.B, alive(system.B)),
+    B: scaleColumns(system.B, alive(system.B)),
     C: scaleBy(alive(transpose(system.C)), system.C),
   };
 }
 
-function trim(start: Realization, yardsticks: Yardsticks, keepNondynamic: boolean | undefined) {
-  const { steps } = yardsticks;
+function trim(start: Realization, references: RankReferences, keepNondynamic: boolean | undefined) {
+  const { steps } = references;
   const removed = { uncontrollable: 0, unobservable: 0, nondynamic: 0 };
   const rankDecisions: RankDecision[] = [];
   let system = start;
@@ -78,7 +83,7 @@ function trim(start: Realization, yardsticks: Yardsticks, keepNondynamic: boolea
     for (const reason of ['uncontrollable', 'unobservable'] as const) {
       const oriented = (some: Realization) => (reason === 'unobservable' ? some : transposeRealization(some));
       const seen = oriented(system);
-      const hidden = find(seen, yardsticks);
+      const hidden = find(seen, references);
       rankDecisions.push(...hidden.rankDecisions);
       if (hidden.basis.cols === 0) continue;
       const { Q, Z, count } = deflation(seen, hidden.basis, steps);
@@ -106,10 +111,10 @@ function keptWarning(count: number, residual: number): Warning {
  * Removes what G does not need. Whatever is removed is checked on values of G; if G has changed, the work is redone
  * with staircases alone, then with a far smaller tolerance, and at last the system is left as it is. Cost: O(n^3).
  */
-export function trimRealization(given: Realization, options: TrimOptions): Trimmed {
+export function minimalForm(given: Realization, options: MinimalOptions): MinimalForm {
   const normalized = normalizeStates(given);
   const start = normalized.system;
-  const { steps, modes } = yardsticksOf(start, options.rankTolerance);
+  const { steps, modes } = rankReferencesOf(start, options.rankTolerance);
   const strict = { ...steps, rankTolerance: steps.rankTolerance / 100 };
   const attempts = options.rankTolerance
     ? [{ steps, modes }, { steps }]
@@ -117,8 +122,8 @@ export function trimRealization(given: Realization, options: TrimOptions): Trimm
   const removed = { uncontrollable: 0, unobservable: 0, nondynamic: 0 };
   let refused: (RankEvidence & { warning: Warning }) | undefined;
   let reference: { points: ReturnType<typeof samplePoints>; data: Sampled } | undefined;
-  for (const yardsticks of attempts) {
-    const result = trim(start, yardsticks, options.keepNondynamic);
+  for (const references of attempts) {
+    const result = trim(start, references, options.keepNondynamic);
     const warnings = refused ? [refused.warning] : rankWarnings(result.rankDecisions);
     const evidence = { rankDecision: narrowest(result.rankDecisions), warnings };
     const count = start.A.rows - result.system.A.rows;

@@ -6,6 +6,7 @@ import {
   reciprocals,
   scale,
   scaleBy,
+  scaleColumns,
   timesTranspose,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
@@ -21,6 +22,7 @@ import {
   vstack,
   zeros,
 } from '../../linalg/dense.js';
+import { orthogonalize } from '../../linalg/gram-schmidt.js';
 import { columnNorms, maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { decideRank, defaultRankTolerance, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
@@ -34,7 +36,7 @@ function normalized(terms: readonly DenseMatrix[]) {
   const unit = high > low ? powerOfTwo((sizes[low] / sizes[high]) ** (1 / (high - low))) : 1;
   const timed = terms.map((term, k) => scale(unit ** (k + 1), term));
   const inputs = columnNorms(vstack(...timed)).map(powerOfTwo);
-  const driven = timed.map((term) => scaleBy(undefined, term, reciprocals(inputs)));
+  const driven = timed.map((term) => scaleColumns(term, reciprocals(inputs)));
   const outputs = columnNorms(transpose(hstack(...driven))).map(powerOfTwo);
   return { unit, inputs, outputs, terms: driven.map((term) => scaleBy(reciprocals(outputs), term)) };
 }
@@ -50,9 +52,7 @@ function nilpotentRealization(terms: readonly DenseMatrix[], decide: (values: Fl
   let basis = zeros(terms.length * p, 0);
   const shifted: DenseMatrix[] = [];
   for (const k of range(0, terms.length).reverse()) {
-    let fresh = hankelColumn(k);
-    for (let pass = 0; pass < 2; pass++) fresh = addProduct(fresh, -1, basis, transposeTimes(basis, fresh));
-    const { U, values } = svd(fresh);
+    const { U, values } = svd(orthogonalize(basis, hankelColumn(k)).rest);
     const added = columnRange(U, 0, decide(values));
     shifted.push(transposeTimes(basis, shiftUp(added)));
     basis = hstack(basis, added);
@@ -84,9 +84,9 @@ export function realizePolynomialPart(
   const { U, values, V } = svd(N);
   const rank = decide(values);
   const kernel = columnRange(V, rank);
-  const inverseTimes = scaleBy(undefined, columnRange(V, 0, rank), reciprocals(values.subarray(0, rank)));
+  const inverseTimes = scaleColumns(columnRange(V, 0, rank), reciprocals(values.subarray(0, rank)));
   const K = scaleBy(outputs, timesTranspose(multiply(C, inverseTimes), columnRange(U, 0, rank)));
-  const driven = scaleBy(undefined, B, inputs);
+  const driven = scaleColumns(B, inputs);
   const E = blockMatrix([
     [zeros(kernel.cols, kernel.cols), transpose(kernel)],
     [0, N],

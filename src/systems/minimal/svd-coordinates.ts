@@ -15,7 +15,7 @@ import { columnNorms } from '../../linalg/norms.js';
 import { decideRank, type RankDecision } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import type { Yardstick } from '../../pencil/hidden-modes.js';
+import type { RankReference } from '../../pencil/hidden-modes.js';
 import { massMatrix, type Realization } from '../state-space/system.js';
 import { projected } from './unobservable.js';
 
@@ -34,8 +34,12 @@ export interface SvdCoordinates extends SvdRanks {
 }
 
 /** `known` ranks are imposed. Cost: O(n^3). */
-export function svdCoordinates(given: Realization, yardstick: Yardstick, known?: SvdRanks): SvdCoordinates {
-  const { normA, normE, rankTolerance } = yardstick;
+export function svdCoordinates(
+  given: Realization,
+  reference: RankReference,
+  known?: SvdRanks,
+): SvdCoordinates {
+  const { normA, normE, rankTolerance } = reference;
   const n = given.A.rows;
   const outer = svd(massMatrix(given), 'full');
   const ofE = decideRank('E', outer.values, normE, rankTolerance, known?.rankE);

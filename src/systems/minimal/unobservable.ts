@@ -4,16 +4,16 @@ import { hstack, identity, vstack, zeros } from '../../linalg/dense.js';
 import { normBound } from '../../linalg/norms.js';
 import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { modeTolerance, withOutputs, type Yardstick } from '../../pencil/hidden-modes.js';
-import { climb, splitLeft } from '../../pencil/kronecker-parts.js';
+import { modeTolerance, withOutputs, type RankReference } from '../../pencil/hidden-modes.js';
+import { staircaseReduction, splitLeft } from '../../pencil/kronecker-parts.js';
 import { mirrored } from '../../pencil/pencil-block.js';
 import { singularPencil } from '../../pencil/regularity.js';
 import type { Realization } from '../state-space/system.js';
 
-/** The yardstick of staircases, and that of the search by eigenvectors if it is wanted. */
-export interface Yardsticks {
-  readonly steps: Yardstick;
-  readonly modes?: Yardstick | undefined;
+/** The reference of staircases, and that of the search by eigenvectors if it is wanted. */
+export interface RankReferences {
+  readonly steps: RankReference;
+  readonly modes?: RankReference | undefined;
 }
 
 /** Orthonormal columns that span a right deflating subspace in the kernel of C. */
@@ -22,7 +22,10 @@ export interface HiddenSubspace {
   readonly rankDecisions: RankDecision[];
 }
 
-export function yardsticksOf({ A, E }: Realization, rankTolerance: number | undefined): Required<Yardsticks> {
+export function rankReferencesOf(
+  { A, E }: Realization,
+  rankTolerance: number | undefined,
+): Required<RankReferences> {
   const norms = { normA: normBound(A) || 1, normE: (E && normBound(E)) || 1 };
   return {
     steps: { ...norms, rankTolerance: rankTolerance ?? defaultRankTolerance(A.rows) },
@@ -37,9 +40,12 @@ export function projected({ A, E, B, C, D }: Realization, Q: DenseMatrix, Z: Den
 }
 
 /** The finite eigenvalues s at which [A - sE; C] loses rank. */
-export function unobservableFinite({ A, E, C }: Realization, { steps, modes }: Yardsticks): HiddenSubspace {
+export function unobservableFinite(
+  { A, E, C }: Realization,
+  { steps, modes }: RankReferences,
+): HiddenSubspace {
   const n = A.rows;
-  const split = E && climb({ A, E, left: zeros(0, n), right: identity(n) }, steps);
+  const split = E && staircaseReduction({ A, E, left: zeros(0, n), right: identity(n) }, steps);
   if (split?.leftIndices.length) throw singularPencil('it is within the rank tolerance of a singular pencil');
   const finite = split?.leading ?? { A, right: identity(n) };
   const pencil = withOutputs(finite, multiply(C, finite.right));
@@ -56,7 +62,7 @@ export function unobservableFinite({ A, E, C }: Realization, { steps, modes }: Y
 }
 
 /** The infinite structure of [A; 0] - s [E; C], which exists if [E; C] lacks full rank. */
-export function unobservableInfinite({ A, E, C }: Realization, { steps }: Yardsticks): HiddenSubspace {
+export function unobservableInfinite({ A, E, C }: Realization, { steps }: RankReferences): HiddenSubspace {
   if (!E) return { basis: zeros(A.rows, 0), rankDecisions: [] };
   const whole = {
     A: vstack(A, zeros(C.rows, C.cols)),
@@ -64,6 +70,6 @@ export function unobservableInfinite({ A, E, C }: Realization, { steps }: Yardst
     left: zeros(0, A.rows + C.rows),
     right: identity(A.rows),
   };
-  const { trailing, rankDecisions } = climb(mirrored(whole), steps);
+  const { trailing, rankDecisions } = staircaseReduction(mirrored(whole), steps);
   return { basis: mirrored(trailing).right, rankDecisions };
 }

@@ -1,5 +1,13 @@
 // The operator of a first-order sparse system, of any index and with its rows and columns in any order.
-import { add, apply, multiply, reciprocals, scaleBy, subtract } from '../../linalg/arithmetic.js';
+import {
+  add,
+  apply,
+  multiply,
+  reciprocals,
+  scaleBy,
+  scaleColumns,
+  subtract,
+} from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { at, columnRange, fromFunction, range, transpose } from '../../linalg/dense.js';
 import { columnNorms, maxAbs, powerOfTwo } from '../../linalg/norms.js';
@@ -106,8 +114,7 @@ function projectPorts(
 ): DenseMatrix {
   const projected = project(ports);
   const before = columnNorms(ports);
-  return scaleBy(
-    undefined,
+  return scaleColumns(
     projected,
     columnNorms(projected).map((norm, j) => Number(norm > noise * before[j])),
   );

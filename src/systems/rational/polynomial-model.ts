@@ -1,10 +1,9 @@
 // Realizations of polynomial models T(s) w = U(s) u, y = V(s) w + W(s) u.
 import { DsysError, hasCode } from '../../../lib/errors.js';
-import { checkOptions, checkPositive } from '../../arguments/checks.js';
+import { checkOptions } from '../../arguments/checks.js';
 import { negate } from '../../linalg/arithmetic.js';
 import { identity, range, select, sum, zeros } from '../../linalg/dense.js';
-import type { RankOptions } from '../../linalg/rank.js';
-import type { RankEvidence } from '../../linalg/subspace.js';
+import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { requireRegular } from '../../pencil/regularity.js';
 import {
   columnDegrees,
@@ -18,7 +17,7 @@ import {
 } from '../../polynomial/matrix.js';
 import { rowOfParts, selectPorts, staticGain, withAlgebraicStates } from '../connect/assemble.js';
 import type { Verified } from '../identity-checks.js';
-import { trimRealization } from '../minimal/minimal.js';
+import { minimalForm } from '../minimal/minimal.js';
 import { labelKeys, readLabels } from '../state-space/labels.js';
 import {
   finiteSystem,
@@ -84,7 +83,6 @@ export function fromPolynomialModel(
 ): RankEvidence & Verified & { readonly model: DenseSystem } {
   checkOptions('the model of fromPolynomialModel', input, ['T', 'U', 'V', 'W', ...labelKeys]);
   checkOptions('fromPolynomialModel', options, ['rankTolerance']);
-  checkPositive('rankTolerance', options.rankTolerance);
   const { T, U, V, W } = readModel(input);
   const labels = readLabels(input, W.cols, W.rows);
   const whole = derivativeChains(
@@ -112,7 +110,7 @@ export function fromPolynomialModel(
       { cause },
     );
   }
-  const { system, residual, rankDecision, warnings } = trimRealization(closed, {
+  const { system, residual, rankDecision, warnings } = minimalForm(closed, {
     ...options,
     discrete: isDiscrete(labels),
   });

@@ -5,7 +5,7 @@ import type { Complex } from '../../linalg/types.js';
 import { rootsOf } from '../../polynomial/roots.js';
 import { monic } from '../../polynomial/scalar.js';
 import { mixPorts, staticGain, sumOfParts } from '../connect/assemble.js';
-import { trimRealization } from '../minimal/minimal.js';
+import { minimalForm } from '../minimal/minimal.js';
 import { isDiscrete, transposeRealization, type Realization } from '../state-space/system.js';
 import { balanceRealization } from '../transform/balance.js';
 import { cascade, companionColumn, requireRealizable } from './sections.js';
@@ -90,7 +90,7 @@ export function realizeRational(system: RationalSystem): Realization {
   const whole = sumOfParts(staticGain(zeros(outputs, inputs)), ...parts.map((part) => part.system));
   const trimmed =
     outputs * inputs > 1 && mayShrink(parts)
-      ? trimRealization(whole, { discrete: isDiscrete(system) }).system
+      ? minimalForm(whole, { discrete: isDiscrete(system) }).system
       : whole;
   return balanceRealization(trimmed);
 }

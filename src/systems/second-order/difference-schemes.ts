@@ -4,8 +4,8 @@ import { checkChoice, checkOptions, checkPositive } from '../../arguments/checks
 import { apply, combine, multiply, scale, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination, weightedSum } from '../../linalg/combination.js';
 import { transpose, zeros } from '../../linalg/dense.js';
-import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
-import { seededRandom } from '../../linalg/random.js';
+import { maxAbs } from '../../linalg/norms.js';
+import { powerIteration } from '../../linalg/power-iteration.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Matrix } from '../../linalg/types.js';
 import { makeSecondOrder, requireSecondOrder, type SecondOrderSystem } from './second-order.js';
@@ -23,13 +23,7 @@ export function checkScheme(scheme: DifferenceScheme | undefined): void {
 export function spectralRadius(A: Matrix, M: Matrix): number {
   return disposing(matrixCombination([M]), (combination) => {
     const mass = combination.factorReal([1]);
-    if (!mass) return Infinity;
-    let [x, growth] = [seededRandom().matrix(M.rows, 1), 1];
-    for (let step = 0; step < POWER_STEPS && growth > 0; step++) {
-      x = mass.solve(multiply(A, scale(1 / (frobeniusNorm(x) || 1), x)));
-      growth = frobeniusNorm(x);
-    }
-    return growth;
+    return mass ? powerIteration((x) => mass.solve(multiply(A, x)), M.rows, POWER_STEPS) : Infinity;
   });
 }
 

@@ -1,6 +1,6 @@
 // Transfer functions C(s) K(s)^-1 B(s) + D whose factors are sums of a scalar function times a matrix.
 import { DsysError } from '../../../lib/errors.js';
-import { apply, multiply, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
+import { apply, multiply, scaleBy, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, divide, modulus, times } from '../../linalg/complex.js';
 import { accumulate, applyToComplex, complexZeros, fromParts } from '../../linalg/complex-matrix.js';
 import { range, sum, transpose } from '../../linalg/dense.js';
@@ -232,7 +232,7 @@ export function equilibrateTerms<M extends Matrix>(
   return {
     K: mapTerms(K, scaled),
     B: mapTerms(B, (matrix) => scaleBy(units, matrix)),
-    C: mapTerms(C, (matrix) => scaleBy(undefined, matrix, units)),
+    C: mapTerms(C, (matrix) => scaleColumns(matrix, units)),
     D,
     units,
   };

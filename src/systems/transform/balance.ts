@@ -1,4 +1,4 @@
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import type { Matrix } from '../../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../../pencil/balance.js';
 import { scaleSparse } from '../../pencil/regularity.js';
@@ -11,7 +11,7 @@ export function scaleRealization<M extends Matrix>(
   const { rows, cols } = scaling;
   const scaled = (a: M) => (a.kind === 'dense' ? scaleBy(rows, a, cols) : scaleSparse(a, scaling)) as M;
   const { A, E, B, C, D } = system;
-  return { A: scaled(A), E: E && scaled(E), B: scaleBy(rows, B), C: scaleBy(undefined, C, cols), D };
+  return { A: scaled(A), E: E && scaled(E), B: scaleBy(rows, B), C: scaleColumns(C, cols), D };
 }
 
 /** The same transfer function, exactly, with states and equations in units that even out the matrices. */

@@ -1,5 +1,5 @@
 // Systems in units in which rank decisions are fair. All factors are powers of two.
-import { reciprocals, scaleBy } from '../../linalg/arithmetic.js';
+import { reciprocals, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { blockDiagonal, blockMatrix, columnRange, transpose, zeros } from '../../linalg/dense.js';
 import { columnNorms, frobeniusNorm, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -19,7 +19,7 @@ export interface Normalized {
 /** A realization of diag(outputs) G diag(inputs); `undefined` stands for ones. */
 export function scalePorts(system: Realization, outputs?: Float64Array, inputs?: Float64Array): Realization {
   const { A, E, B, C, D } = system;
-  return { A, E, B: scaleBy(undefined, B, inputs), C: scaleBy(outputs, C), D: scaleBy(outputs, D, inputs) };
+  return { A, E, B: scaleColumns(B, inputs), C: scaleBy(outputs, C), D: scaleBy(outputs, D, inputs) };
 }
 
 /** Takes a system with the ports of `normalized.system` back to the caller's units. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { admissibility, dss, extendedPositiveRealness, ss } from '../../../src/index.js';
-import { addIdentity, scaleBy } from '../../../src/linalg/arithmetic.js';
+import { addIdentity, scaleBy, scaleColumns } from '../../../src/linalg/arithmetic.js';
 import { diagonal } from '../../../src/linalg/dense.js';
 import { expectError, expectSameValues } from '../../support/oracle.js';
 import { leastOnSweep } from '../../support/positive-real.js';
@@ -46,7 +46,7 @@ describe('extendedPositiveRealness', () => {
         const { A, E, B, C } = system;
         const D = addIdentity(system.D, clearance - lowest / 2);
         const units = [1e-7, 1e5];
-        const ports = { B: scaleBy(undefined, B, units), C: scaleBy(units, C), D: scaleBy(units, D, units) };
+        const ports = { B: scaleColumns(B, units), C: scaleBy(units, C), D: scaleBy(units, D, units) };
         const plain = extendedPositiveRealness(dss({ A, E, B, C, D }));
         const scaled = extendedPositiveRealness(inOtherUnits(sped(dss({ A, E, ...ports }), 1e6), random));
         expect([plain.holds, scaled.holds]).toEqual([clearance > 0, clearance > 0]);

@@ -20,9 +20,9 @@ import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js'
 import type { Realization } from '../../systems/state-space/system.js';
 import { isSettled, MAX_REFINEMENTS, type Sample } from './refined-solve.js';
 
-export interface CondensedSolver {
+export interface HessenbergSolver {
   /** C (sE - A)^-1 B without refinement: accurate relative to the norms of the matrices. NaN at a pole. */
-  rough(points: readonly Complex[]): ComplexMatrix[];
+  unrefined(points: readonly Complex[]): ComplexMatrix[];
   /** The same, refined against A and E. `undefined` where that does not settle. */
   refined(points: readonly Complex[]): (Sample | undefined)[];
 }
@@ -41,7 +41,7 @@ function repeated(part: ComplexMatrix, count: number): ComplexMatrix {
  * Hessenberg-triangular form and allows a singular E: (sE - A)^-1 = t (tI - K)^-1 (center E - A)^-1 with
  * t = 1 / (center - s). Returns `undefined` if `center` is a pole.
  */
-export function condensedSolver({ A, E, B, C }: Realization, center: number): CondensedSolver | undefined {
+export function hessenbergSolver({ A, E, B, C }: Realization, center: number): HessenbergSolver | undefined {
   const shifted = E && lu(combine(center, E, -1, A));
   if (E && !(shifted && shifted.reciprocalCondition() > 1e-30)) return undefined;
   const { a: H, tau } = dgehrd({ a: shifted ? shifted.solve(E) : A });
@@ -68,7 +68,7 @@ export function condensedSolver({ A, E, B, C }: Realization, center: number): Co
     return { x, failed };
   }
 
-  function rough(points: readonly Complex[]): ComplexMatrix[] {
+  function unrefined(points: readonly Complex[]): ComplexMatrix[] {
     const { x, failed } = solve(points, repeated(driven, points.length));
     const values = blocks(applyToComplex(observed, x), points.length);
     values.forEach((value, k) => failed[k] && value.data.fill(NaN));
@@ -108,7 +108,7 @@ export function condensedSolver({ A, E, B, C }: Realization, center: number): Co
   }
 
   return {
-    rough,
+    unrefined,
     refined(points) {
       try {
         return refined(points);
