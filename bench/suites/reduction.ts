@@ -5,7 +5,7 @@ import { dense, diagonal, zeros as zeroMatrix } from '../../src/linalg/dense.js'
 import { seededRandom } from '../../src/linalg/random.js';
 import { disposing } from '../../src/linalg/sparse-combination.js';
 import { elasticPlate, heat3d } from '../../src/models/index.js';
-import { iterateH2 } from '../../src/reduction/sparse/h2-iterations.js';
+import { iterateH2 } from '../../src/reduction/interpolation/h2-iterations.js';
 import { pencilOperator } from '../../src/systems/operator/pencil.js';
 import { makeSystem } from '../../src/systems/state-space/system.js';
 import { matricesOf, reductionError } from '../harness/accuracy.js';

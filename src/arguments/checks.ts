@@ -1,5 +1,6 @@
 // Checks of the options that callers pass, with messages from one template.
 import { DsysError } from '../../lib/errors.js';
+import { refusal } from './wording.js';
 
 export function describe(value: unknown): string {
   if (typeof value === 'string')
@@ -11,7 +12,10 @@ export function describe(value: unknown): string {
 }
 
 export function invalidArgument(name: string, expected: string, received: unknown): DsysError {
-  return new DsysError('INVALID_ARGUMENT', `${name} must be ${expected}, but is ${describe(received)}.`);
+  return refusal(
+    'INVALID_ARGUMENT',
+    (spell) => `${spell(name)} must be ${expected}, but is ${describe(received)}.`,
+  );
 }
 
 /**

@@ -11,8 +11,9 @@ import { addInfo } from './commands/info.js';
 import { addReduce } from './commands/reduce.js';
 import { addResponse } from './commands/response.js';
 import { addWorker } from './commands/worker.js';
-import { addVersion } from './version.js';
+import { inFlags, spellFlagsOf } from './flags.js';
 import { clearProgress } from './progress-bar.js';
+import { addVersion } from './version.js';
 
 const [FAILED, BAD_INPUT] = [1, 2];
 
@@ -21,7 +22,7 @@ function exitCodeOf(error: unknown): number {
   clearProgress();
   const text =
     error instanceof DsysError
-      ? `${error.message} (${error.code})`
+      ? `${inFlags(error)} (${error.code})`
       : `Unexpected failure. Please report it.\n${(error as Error).stack}`;
   process.stderr.write(`dsys: ${text}\n`);
   return isInputError(error) ? BAD_INPUT : FAILED;
@@ -43,10 +44,12 @@ const program = new Command('dsys')
     ),
   )
   .showHelpAfterError('Add --help for the usage.')
+  .hook('preAction', (_, command) => spellFlagsOf(command))
   .exitOverride();
 addVersion(program);
-for (const add of [addInfo, addReduce, addResponse, addCompare, addFit, addConvert, addExample, addWorker])
-  add(program);
+addInfo(program);
+await addReduce(program, process.argv.includes('reduce'));
+for (const add of [addResponse, addCompare, addFit, addConvert, addExample, addWorker]) add(program);
 
 try {
   await program.parseAsync();

@@ -1,10 +1,11 @@
 // Results go to standard output, warnings to standard error.
 import type { Warning } from '../../lib/errors.js';
+import { inFlags } from './flags.js';
 import { clearProgress } from './progress-bar.js';
 
-export function printWarning({ code, message }: Warning): void {
+export function printWarning(warning: Warning): void {
   clearProgress();
-  process.stderr.write(`Warning: ${message} (${code})\n`);
+  process.stderr.write(`Warning: ${inFlags(warning)} (${warning.code})\n`);
 }
 
 export function formatNumber(value: number, digits = 5): string {
@@ -32,6 +33,9 @@ export function printResult<Result extends { readonly warnings?: readonly Warnin
 ): void {
   clearProgress();
   result.warnings?.forEach(printWarning);
-  const plain = (_: string, value: unknown) => (value instanceof Float64Array ? [...value] : value);
+  function plain(this: object, key: string, value: unknown) {
+    if (key === 'message') return inFlags(this as Warning);
+    return value instanceof Float64Array ? [...value] : value;
+  }
   process.stdout.write(`${json ? JSON.stringify(result, plain) : describe(result)}\n`);
 }

@@ -3,17 +3,13 @@ import { DsysError } from '../../lib/errors.js';
 import { describe } from '../arguments/checks.js';
 import type { Matrix } from '../linalg/types.js';
 import type { System } from '../systems/any-system.js';
+import { QUIETLY_DENSE_STATES } from '../systems/limits.js';
 import { makeTransferMatrix, makeZeroPoleGain, tf, zpk } from '../systems/rational/rational.js';
 import { secondOrder, structured } from '../systems/second-order/construct.js';
 import { makeSecondOrder } from '../systems/second-order/second-order.js';
 import { makeStructured } from '../systems/second-order/structured.js';
 import { dss } from '../systems/state-space/construct.js';
-import {
-  makeSystem,
-  QUIETLY_DENSE_STATES,
-  type StateSpace,
-  type SystemLabels,
-} from '../systems/state-space/system.js';
+import { makeSystem, type StateSpace, type SystemLabels } from '../systems/state-space/system.js';
 
 interface Reviver<Kind> {
   /** Through the public constructor, which may factor a matrix. */

@@ -4,8 +4,9 @@ import { zeros } from '../linalg/dense.js';
 import { readDense, toRows, type MatrixInput } from '../linalg/input.js';
 import type { MethodOptions } from '../reduction/options.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
+import { QUIETLY_DENSE_STATES } from '../systems/limits.js';
 import { ss } from '../systems/state-space/construct.js';
-import { isSparse, QUIETLY_DENSE_STATES } from '../systems/state-space/system.js';
+import { isSparse } from '../systems/state-space/system.js';
 import { optional, readChoice } from './arguments.js';
 
 export interface BalancedOptions {

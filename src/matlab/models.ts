@@ -8,6 +8,7 @@ import { sparseIdentity, toSparse } from '../linalg/sparse.js';
 import type { Complex, DenseMatrix, Matrix } from '../linalg/types.js';
 import { padPolynomial, type Polynomial } from '../polynomial/scalar.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
+import { MAX_DENSE_STATES } from '../systems/limits.js';
 import {
   isRational,
   tf as fractions,
@@ -23,7 +24,6 @@ import { dss as descriptor } from '../systems/state-space/construct.js';
 import {
   makeSystem,
   massMatrix,
-  MAX_DENSE_STATES,
   toDenseSystem,
   type StateSpace,
   type SystemLabels,

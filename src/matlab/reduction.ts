@@ -4,7 +4,7 @@ import { hankelSingularValues } from '../analysis/energy/hankel-values.js';
 import { splitFiniteInfinite, splitStableUnstable } from '../analysis/structure/splits.js';
 import { negate } from '../linalg/arithmetic.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { balancedRealization, eliminateStates } from '../reduction/realizations.js';
+import { balancedRealization, eliminateStates } from '../reduction/balancing/realizations.js';
 import { planReduction, type ReductionPlan } from '../reduction/reduce.js';
 import type { Reduction } from '../reduction/result.js';
 import { toStateSpace, type System } from '../systems/any-system.js';

@@ -33,8 +33,8 @@ export {
   type PeriodicReduction,
   type PeriodicSystem,
 } from './families/periodic.js';
-export { methodNames } from './reduce.js';
-export { balancedRealization, eliminateStates, type BalancedRealization } from './realizations.js';
+export { methodNames } from './methods.js';
+export { balancedRealization, eliminateStates, type BalancedRealization } from './balancing/realizations.js';
 export {
   toSecondOrder,
   type SecondOrderConversionOptions,
@@ -49,7 +49,7 @@ export {
   structuredInterpolation,
   type Interpolation,
   type InterpolationOptions,
-} from './structured/interpolation.js';
+} from './interpolation/structured.js';
 export { discretizeSecondOrder, type DifferenceScheme } from '../systems/second-order/difference-schemes.js';
 export {
   barycentricLoewner,

@@ -1,35 +1,41 @@
-// The table of methods. Of the entries with one name, the first that takes the system serves.
-import { balancedTruncation } from './dense/balanced-truncation.js';
-import { coprime, hinfBalancing, lqg } from './dense/coprime.js';
-import { boundedReal, positiveReal } from './dense/dissipative.js';
-import { hankelNormApproximation } from './dense/hankel-norm.js';
-import { indexAware } from './dense/index-aware.js';
-import { frequencyLimited, timeLimited } from './dense/limited.js';
-import { enhancedModal, modalTruncation } from './dense/modal.js';
-import { singularPerturbation } from './dense/singular-perturbation.js';
-import { stochastic } from './dense/stochastic.js';
-import { frequencyWeighted, weightedHankelNorm } from './dense/weighted.js';
-import type { Method } from './reducer.js';
-import { formKeepingMethods } from './second-order/methods.js';
-import { keepingForm } from './second-order/via-first-order.js';
-import { interpolation, sparseBalancedTruncation } from './sparse/balanced-truncation.js';
-import { lowRankForm } from './sparse/dense-on-stand-in.js';
-import { irka, tsia } from './sparse/h2-methods.js';
-import { sparseModalTruncation } from './sparse/modal-truncation.js';
-import { momentMatching, partialRealization } from './sparse/moment-matching.js';
+// The table of methods: one row for each name and form of model.
+import {
+  choiceOption,
+  withDefault,
+  type DeclaredOption,
+  type OptionTable,
+} from '../arguments/option-table.js';
+import { boundedReal } from './balancing/bounded-real.js';
+import { balancedTruncation, interpolation } from './balancing/bt.js';
+import { coprime } from './balancing/coprime.js';
+import { frequencyLimited } from './balancing/frequency-limited.js';
+import { frequencyWeighted } from './balancing/frequency-weighted.js';
+import { hankelNormApproximation } from './balancing/hna.js';
+import { hinfBalancing, lqg } from './balancing/lqg.js';
+import { positiveReal } from './balancing/positive-real.js';
+import { singularPerturbation } from './balancing/spa.js';
+import { stochastic } from './balancing/stochastic.js';
+import { structuredBalancing } from './balancing/structured.js';
+import { timeLimited } from './balancing/time-limited.js';
+import { weightedHankelNorm } from './balancing/weighted-hna.js';
+import { INDEX_AWARE } from './index-aware.js';
+import { irka, tsia } from './interpolation/irka.js';
+import { momentMatching, partialRealization } from './interpolation/moments.js';
+import { soar, structuredMoments } from './interpolation/structured-moments.js';
+import type { Method } from './method.js';
+import { enhancedModal } from './modal/enhanced-modal.js';
+import { modalTruncation } from './modal/modal.js';
+import { routeOptions, targetOptions } from './options.js';
+import { backConversion } from './second-order/back-conversion.js';
+import { secondOrderBalancing } from './second-order/balancing.js';
+import { dominantGramian } from './second-order/dominant-gramian.js';
+import { structuredQuasiArnoldi } from './second-order/quasi-arnoldi.js';
+import { recursiveGramian, recursiveHankel } from './second-order/recursive.js';
 
-const direct: readonly Method[] = [
-  sparseBalancedTruncation,
+export const methods: readonly Method[] = [
   balancedTruncation,
-  interpolation,
-  irka,
-  tsia,
-  momentMatching,
-  partialRealization,
-  sparseModalTruncation,
-  ...[lqg, hinfBalancing, positiveReal, boundedReal, hankelNormApproximation].map(lowRankForm),
-  modalTruncation,
-  enhancedModal,
+  secondOrderBalancing,
+  structuredBalancing,
   singularPerturbation,
   hankelNormApproximation,
   stochastic,
@@ -42,12 +48,47 @@ const direct: readonly Method[] = [
   weightedHankelNorm,
   frequencyLimited,
   timeLimited,
+  modalTruncation,
+  enhancedModal,
+  interpolation,
+  irka,
+  tsia,
+  momentMatching,
+  structuredMoments,
+  partialRealization,
+  soar,
+  structuredQuasiArnoldi,
+  backConversion,
+  dominantGramian,
+  recursiveGramian,
+  recursiveHankel,
 ];
 
-export const methods: readonly Method[] = [
-  ...formKeepingMethods,
-  ...[...direct, indexAware(direct)].map(keepingForm),
-];
+/** What `auto` stands for. */
+export const automaticMethod = 'bt';
 
-/** What `auto` tries, in turn, until one takes the system. */
-export const automaticMethods: readonly string[] = ['bt'];
+const namesOf = (rows: readonly Method[]) => [...new Set(rows.map(({ name }) => name))];
+
+/** The names that `method` takes. */
+export const methodNames: readonly string[] = ['auto', ...namesOf(methods), INDEX_AWARE];
+
+export const methodOption = choiceOption('the method', methodNames);
+
+export const innerMethodOption = withDefault(
+  choiceOption(
+    'the method for the differential part',
+    namesOf(methods.filter(({ form }) => form === 'first-order')),
+  ),
+  automaticMethod,
+);
+
+/** Every option of `reduce`, once for each method that declares it. */
+export function declaredOptions(): DeclaredOption[] {
+  const listed = (table: OptionTable, owner?: string) =>
+    Object.entries(table).map(([name, option]) => ({ name, option, owner }));
+  return [
+    ...listed({ ...targetOptions, method: withDefault(methodOption, 'auto'), ...routeOptions }),
+    ...methods.flatMap(({ name, options }) => listed(options, name)),
+    ...listed({ innerMethod: innerMethodOption }, INDEX_AWARE),
+  ];
+}

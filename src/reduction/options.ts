@@ -1,11 +1,26 @@
-import { DsysError } from '../../lib/errors.js';
+import type { Band } from '../analysis/frequency/grid.js';
 import type { BlockOptions, PoleList } from '../analysis/structure/modal-form.js';
-import { checkChoice, checkCount, checkPositive, checkType, invalidArgument } from '../arguments/checks.js';
+import { invalidArgument } from '../arguments/checks.js';
+import {
+  countOption,
+  functionOption,
+  intervalOption,
+  positiveOption,
+  readSettings,
+  switchOption,
+  withDefault,
+  type Option,
+  type Settings,
+} from '../arguments/option-table.js';
 import type { OnProgress } from '../arguments/progress.js';
+import { refusal } from '../arguments/wording.js';
+import { complex } from '../linalg/complex.js';
+import { isList, readComplex } from '../linalg/input.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { Complex } from '../linalg/types.js';
 import type { System } from '../systems/any-system.js';
 import type { DifferenceScheme } from '../systems/second-order/difference-schemes.js';
+import type { SystemLabels } from '../systems/state-space/system.js';
 import type { BalancingVariant } from './second-order/variants.js';
 
 /** How small the model should be. Give at most one of the first three. */
@@ -59,9 +74,9 @@ export interface MethodOptions extends RankOptions, BlockOptions {
   readonly innerMethod?: string | undefined;
   /** Forces the low-rank methods for large sparse models, or forbids them. By default the size decides. */
   readonly lowRank?: boolean | undefined;
-  /** The most steps that an iterative method may take. */
+  /** The most steps of an iterative method, or else of the iteration that builds the surrogate. */
   readonly maxIterations?: number | undefined;
-  /** Where to match moments (`Infinity` for Markov parameters), or near which point to keep poles. */
+  /** Where to match moments (`Infinity` for Markov parameters), or near which points to keep poles. */
   readonly points?: ArrayLike<Complex | number> | undefined;
   /** `false` matches half as many moments, with a projection that is the same on both sides. */
   readonly twoSided?: boolean | undefined;
@@ -75,38 +90,68 @@ export interface MethodOptions extends RankOptions, BlockOptions {
 }
 
 export const DEFAULT_RELATIVE_TOLERANCE = 1e-3;
-export const targetKeys = ['order', 'tolerance', 'relativeTolerance', 'verify'] as const;
-export const commonKeys = ['method', 'rankTolerance', 'onProgress'] as const;
+
+export const targetOptions = {
+  order: countOption('the number of finite states of the result', 0),
+  tolerance: positiveOption('the largest H-infinity error'),
+  relativeTolerance: positiveOption('the same over the peak gain (1e-3 if nothing is asked)'),
+  verify: withDefault(switchOption('measure the error'), true),
+};
 
 export function checkTarget(target: ReductionTarget): void {
-  checkCount('order', target.order);
-  checkPositive('tolerance', target.tolerance);
-  checkPositive('relativeTolerance', target.relativeTolerance);
-  checkType('verify', target.verify, 'boolean');
-  const given = targetKeys.filter((key) => key !== 'verify' && target[key] !== undefined);
-  if (given.length > 1) throw new DsysError('INVALID_ARGUMENT', `Give only one of ${given.join(' and ')}.`);
+  readSettings(targetOptions, target);
+  const given = (['order', 'tolerance', 'relativeTolerance'] as const).filter(
+    (key) => target[key] !== undefined,
+  );
+  if (given.length > 1)
+    throw refusal(
+      'INVALID_ARGUMENT',
+      (spell) => `Give only one of ${given.map((key) => spell(key)).join(' and ')}.`,
+    );
 }
 
-function checkInterval(
-  name: string,
-  ends: readonly [number, number] | undefined,
-  mayBeEndless: boolean,
-): void {
-  if (ends === undefined) return;
-  const isSound = Array.isArray(ends) && ends.length === 2 && ends.every((end) => typeof end === 'number');
-  if (!(isSound && ends[0] >= 0 && ends[0] < ends[1] && (mayBeEndless || ends[1] < Infinity)))
-    throw invalidArgument(name, '[from, to] with 0 <= from < to', ends);
+/** What every method takes: how the model is prepared. */
+export const routeOptions = {
+  lowRank: switchOption('take the low-rank route, whatever the size'),
+  maxIterations: countOption('the most steps of the iteration that builds the surrogate', 1),
+  rankTolerance: positiveOption('relative singular values up to this count as zero'),
+  onProgress: functionOption<OnProgress>('is told of the progress'),
+};
+
+export type RouteSettings = Partial<Settings<typeof routeOptions>>;
+
+// The options that several methods declare.
+
+export const balancingFree = withDefault(switchOption('project with orthonormal bases'), false);
+export const matchDcGain = withDefault(switchOption('keep the steady-state gain'), false);
+export const keepStability = withDefault(switchOption('make sure of a stable result'), false);
+export const band = intervalOption('the frequencies that matter, from and to, in rad/s', true);
+export const regularization = positiveOption('what is added to a singular feedthrough');
+export const twoSided = switchOption('match moments from both sides');
+
+/** Of each pair of conjugates, the upper point. */
+export function pointsOption(help: string, mayBeInfinite = false): Option<Complex[]> {
+  function read(name: string, given: unknown): Complex[] {
+    if (!isList(given) || given.length === 0)
+      throw invalidArgument(name, 'a list of at least one number', given);
+    return Array.from(given, (point, k) =>
+      mayBeInfinite && point === Infinity
+        ? complex(Infinity)
+        : readComplex(`${name}[${k}]`, point as Complex),
+    )
+      .map(({ re, im }) => complex(re, Math.abs(im)))
+      .filter((point, k, upper) => upper.findIndex(({ re, im }) => re === point.re && im === point.im) === k);
+  }
+  return { help, flag: 'numbers', read };
 }
 
-/** What can be checked without the model. */
-export function checkMethodOptions(options: MethodOptions): void {
-  for (const name of ['rankTolerance', 'regularization', 'gamma', 'cutoff'] as const)
-    checkPositive(name, options[name]);
-  for (const name of ['balancingFree', 'matchDcGain', 'keepStability', 'keepFeedthrough', 'mixed'] as const)
-    checkType(name, options[name], 'boolean');
-  for (const name of ['onProgress', 'region'] as const) checkType(name, options[name], 'function');
-  checkInterval('band', options.band, true);
-  checkInterval('timeWindow', options.timeWindow, false);
-  checkChoice('factors', options.factors, ['inner', 'normalized']);
-  checkType('lowRank', options.lowRank, 'boolean');
+/** A band in rad/s as the frequencies of the library: in discrete time, angles up to pi. */
+export function bandOnBoundary({ sampleTime }: SystemLabels, given: Band): Band {
+  const step = Math.abs(sampleTime);
+  if (given[0] * step >= Math.PI)
+    throw refusal(
+      'INVALID_ARGUMENT',
+      (spell) => `${spell('band')} starts at or above the Nyquist frequency, ${Math.PI / step} rad/s.`,
+    );
+  return step === 0 ? given : [given[0] * step, Math.min(Math.PI, given[1] * step)];
 }

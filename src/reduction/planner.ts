@@ -1,165 +1,134 @@
-// Chooses the order for a target, and gathers the evidence for the result. The same for every method.
-import type { Warning } from '../../lib/errors.js';
+// Chooses the order for a target. The same for every method and route, and whatever was asked before.
 import type { OnProgress } from '../arguments/progress.js';
-import { narrowest, rankWarnings } from '../linalg/rank.js';
+import { memoized } from '../linalg/once.js';
+import type { Goal, Reducer } from './method.js';
 import { DEFAULT_RELATIVE_TOLERANCE, type ReductionTarget } from './options.js';
-import type { Candidate, Reducer } from './reducer.js';
-import type { PromisedProperty, Reduction } from './result.js';
+import type { Assembly, Candidate, MeasuredError, Reduced } from './reduced.js';
 
-/** How often a higher order is tried when the measured error is above the tolerance. */
-const RETRIES = 3;
+/** A method on a problem. */
+export interface Stage<Part> {
+  readonly reducer: Reducer<Part>;
+  readonly assembly: Assembly<Part>;
+  /** The same on a surrogate that is fine enough for this goal, whose order is that of the whole model. */
+  refined(goal: Goal, errorOn?: (stage: Stage<Part>) => number): Stage<Part>;
+}
 
-const short = (value: number): string => value.toExponential(2);
+/** A candidate, with the order of the part that was asked of the reducer. */
+export interface Choice<Part = unknown> {
+  readonly stage: Stage<Part>;
+  readonly partOrder: number;
+  readonly candidate: Candidate;
+}
+
+/** How often, and by what factor, the order is raised when the measured error is above the tolerance. */
+const [RETRIES, RETRY_GROWTH] = [3, 1.2];
+/** A stable model is worth this many times the states of an unstable one, and so many more. */
+const STABILITY_PRICE = { factor: 3, states: 10 };
+/** The surrogate's distance counts against a tolerance up to this share. If it is more, only measuring can tell. */
+const MOST_DISTANCE = 0.5;
+
+function isBetter(a: Candidate, b: Candidate): boolean {
+  return a.losesStability === b.losesStability ? a.estimateError() < b.estimateError() : b.losesStability;
+}
+
+function choose<Part>(stage: Stage<Part>, partOrder: number, isDraft = false): Choice<Part> {
+  const { reducer, assembly } = stage;
+  const parts = (isDraft && reducer.draft?.(partOrder)) || reducer.build(partOrder);
+  const candidates = [parts].flat().map((reduced) => assembly.assemble(reduced as Reduced<Part>));
+  return { stage, partOrder, candidate: candidates.reduce((a, b) => (isBetter(b, a) ? b : a)) };
+}
 
 /** The nearest order that the method can build, from below if there is one. */
-function fitOrder(
-  { orders, unstableOrder }: Reducer<unknown>,
-  wanted: number,
-): { order: number; warnings: Warning[] } {
-  const order = orders.findLast((candidate) => candidate <= wanted) ?? orders[0];
-  if (order === wanted) return { order, warnings: [] };
-  let reason = 'a cut there would part equal values or a pair of poles';
-  if (order === orders.at(-1) && wanted > order)
-    reason = 'more states would add nothing that the method can resolve';
-  if (wanted < order)
-    reason =
-      order === unstableOrder ? 'the unstable poles are kept' : 'the method has to keep that many states';
-  return {
-    order,
-    warnings: [
-      { code: 'ORDER_ADJUSTED', message: `The order is ${order}, not ${wanted}, because ${reason}.` },
-    ],
-  };
+function toOrder<Part>(start: Stage<Part>, order: number): Choice<Part> {
+  const nearest = memoized((stage: Stage<Part>) => {
+    const { orders } = stage.reducer;
+    return choose(stage, orders.findLast((part) => stage.assembly.orderOf(part) <= order) ?? orders[0]);
+  });
+  return nearest(start.refined({ order }, (stage) => nearest(stage).candidate.estimateError()));
 }
 
-/** Doubles the order until the error is small enough, then bisects. The error need not fall steadily. */
-export function searchOrder<Model>(
-  reducer: Pick<Reducer<Model>, 'orders' | 'build'>,
-  tolerance: number,
-): Candidate<Model> {
-  const { orders } = reducer;
-  const attempt = (place: number) => {
-    const candidate = reducer.build(orders[place]);
-    return { candidate, error: candidate.estimateError?.() ?? candidate.measureError() };
-  };
-  let [failed, place, best] = [-1, 0, attempt(0)];
-  while (!(best.error <= tolerance) && place < orders.length - 1) {
-    [failed, place] = [place, Math.min(2 * place + 1, orders.length - 1)];
-    const next = attempt(place);
-    if (!(next.error > best.error)) best = next;
+/** The first of `orders` that fits, by doubling steps and then bisection. The fit need not improve steadily. */
+function firstFit(orders: readonly number[], fits: (order: number) => boolean): number | undefined {
+  let [failed, place] = [-1, 0];
+  for (; place < orders.length && !fits(orders[place]); place = Math.min(2 * place + 1, orders.length - 1)) {
+    if (place === orders.length - 1) return undefined;
+    failed = place;
   }
-  while (best.error <= tolerance && place - failed > 1) {
+  while (place - failed > 1) {
     const middle = Math.floor((failed + place) / 2);
-    const next = attempt(middle);
-    if (next.error <= tolerance) [place, best] = [middle, next];
+    if (fits(orders[middle])) place = middle;
     else failed = middle;
   }
-  return best.candidate;
+  return orders[place];
 }
 
-function toTolerance<Model>(reducer: Reducer<Model>, tolerance: number): Candidate<Model> {
-  const { orders, bound } = reducer;
-  if (reducer.buildToTolerance) return reducer.buildToTolerance(tolerance);
-  if (!bound) return searchOrder(reducer, tolerance);
-  return reducer.build(orders.find((order) => bound(order) <= tolerance) ?? orders[orders.length - 1]);
+/** By trial: the least order that is accurate, or a somewhat higher one that is stable too; else the most accurate. */
+function searchOrder<Part>(stage: Stage<Part>, tolerance: number): Choice<Part> {
+  const { reducer, assembly } = stage;
+  const allowed = tolerance - Math.min(assembly.distance(), MOST_DISTANCE * tolerance);
+  const [least, most] = assembly.searchRange(tolerance);
+  const within = reducer.orders.filter((order) => order >= least && order <= most);
+  const orders = within.length > 0 ? within : reducer.orders.slice(-1);
+  const tried: Choice<Part>[] = [];
+  const built = memoized((order: number) => choose(stage, order));
+  const drafted = memoized((order: number) => {
+    tried.push(reducer.draft ? choose(stage, order, true) : built(order));
+    return tried[tried.length - 1];
+  });
+  const errorOf = ({ candidate }: Choice<Part>) => candidate.estimateError();
+  const isSound = (choice: Choice<Part>) => errorOf(choice) <= allowed && !choice.candidate.losesStability;
+
+  const accurate = firstFit(orders, (order) => errorOf(drafted(order)) <= allowed);
+  if (accurate === undefined)
+    return built(tried.reduce((a, b) => (errorOf(b) < errorOf(a) ? b : a)).partOrder);
+  const limit = STABILITY_PRICE.factor * accurate + STABILITY_PRICE.states;
+  const higher = orders.filter((order) => order >= accurate && order <= limit);
+  return built(firstFit(higher, (order) => isSound(drafted(order)) && isSound(built(order))) ?? accurate);
+}
+
+function toTolerance<Part>(start: Stage<Part>, tolerance: number): Choice<Part> {
+  const stage = start.refined({ tolerance });
+  const { orders, bound } = stage.reducer;
+  if (!bound) return searchOrder(stage, tolerance);
+  const allowed = tolerance - stage.assembly.distance();
+  return choose(stage, orders.find((order) => bound(order) <= allowed) ?? orders[orders.length - 1]);
 }
 
 /** Measures the error, and raises the order while that brings it nearer to a tolerance that was missed. */
-function measured<Model>(reducer: Reducer<Model>, first: Candidate<Model>, tolerance = Infinity) {
-  let best = { candidate: first, error: first.measureError() };
-  for (let retry = 0; retry < RETRIES && best.error > tolerance; retry++) {
-    const { order } = best.candidate;
-    const higher = reducer.orders.filter((other) => other > order);
-    if (higher.length === 0) break;
-    const candidate = reducer.build(higher.find((other) => other > 1.2 * order) ?? higher[higher.length - 1]);
-    const error = candidate.measureError();
-    if (!(error < best.error)) break;
-    best = { candidate, error };
+function withMeasuredError<Part>(
+  first: Choice<Part>,
+  tolerance: number,
+): Choice<Part> & { measured: MeasuredError } {
+  let best = { ...first, measured: first.candidate.measureError() };
+  for (let retry = 0; retry < RETRIES && best.measured.error > tolerance; retry++) {
+    const { stage, candidate } = best;
+    const orders = stage.reducer.orders.map(stage.assembly.orderOf);
+    const wanted = Math.floor(RETRY_GROWTH * candidate.order) + 1;
+    const next = toOrder(stage, orders.find((order) => order >= wanted) ?? wanted);
+    if (next.candidate.order <= candidate.order) break;
+    const measured = next.candidate.measureError();
+    if (!(measured.error < best.measured.error)) break;
+    best = { ...next, measured };
   }
   return best;
 }
 
-function shortcomings(
-  result: Omit<Reduction<unknown>, 'warnings'>,
-  tolerance: number,
-  known: number | null,
-  wasStable: boolean,
-): Warning[] {
-  const { errorBound, errorBoundKind, measuredError, order } = result;
-  const warnings: Warning[] = [];
-  if (known !== null && !(known <= tolerance)) {
-    const figure = `${measuredError === null ? 'the error may be' : 'the measured error is'} ${short(known)}`;
-    const message = `The tolerance ${short(tolerance)} was not met: at order ${order}, the best that was found, ${figure}.`;
-    warnings.push({ code: 'TOLERANCE_NOT_MET', message });
-  }
-  if (errorBound !== null && measuredError !== null && measuredError > errorBound) {
-    const cause =
-      errorBoundKind === 'proved'
-        ? 'Rounding in this model outweighs the truncation'
-        : 'The bound is an estimate';
-    const message = `The measured error ${short(measuredError)} is above the bound ${short(errorBound)}. ${cause}: go by the measured error.`;
-    warnings.push({ code: 'BOUND_EXCEEDED', message });
-  }
-  for (const [property, holds] of Object.entries(result.verified))
-    if (holds === false) {
-      const message = `The method promises ${property}, but the result fails that test. Try another order.`;
-      warnings.push({ code: property === 'stability' ? 'STABILITY_LOST' : 'PROPERTY_LOST', message });
-    }
-  if (result.stable === false && wasStable && result.verified.stability !== false)
-    warnings.push({
-      code: 'STABILITY_LOST',
-      message: 'The reduced model is not stable. Try another order or method.',
-    });
-  return warnings;
+/** The model for a target. `order` is the one that was asked for, and otherwise `tolerance` is finite. */
+export interface Outcome extends Choice {
+  readonly order: number | undefined;
+  readonly tolerance: number;
+  /** Without verification there is none. */
+  readonly measured?: MeasuredError;
 }
 
-export function reduceTo<Model>(
-  reducer: Reducer<Model>,
-  method: string,
-  target: ReductionTarget,
-  onProgress?: OnProgress,
-): Reduction<Model> {
-  const { verify = true, relativeTolerance = DEFAULT_RELATIVE_TOLERANCE } = target;
+export function planFor(start: Stage<unknown>, target: ReductionTarget, onProgress?: OnProgress): Outcome {
+  const { order, verify = true, relativeTolerance = DEFAULT_RELATIVE_TOLERANCE } = target;
   onProgress?.({ stage: 'Building the reduced model' });
   const isSettled =
-    reducer.isOrderFixed && target.tolerance === undefined && target.relativeTolerance === undefined;
-  const wanted = target.order ?? (isSettled ? reducer.orders[0] : undefined);
-  const fitted = wanted === undefined ? undefined : fitOrder(reducer, wanted);
-  const tolerance = fitted ? Infinity : (target.tolerance ?? relativeTolerance * reducer.peakGain());
-  const first = fitted ? reducer.build(fitted.order) : toTolerance(reducer, tolerance);
-
+    start.reducer.isOrderFixed && (order ?? target.tolerance ?? target.relativeTolerance) === undefined;
+  const hasOrder = order !== undefined || isSettled;
+  const tolerance = hasOrder ? Infinity : (target.tolerance ?? relativeTolerance * start.assembly.peakGain());
+  const first = hasOrder ? toOrder(start, order ?? 0) : toTolerance(start, tolerance);
   if (verify) onProgress?.({ stage: 'Measuring the error' });
-  const { candidate, error: measuredError } = verify
-    ? measured(reducer, first, tolerance)
-    : { candidate: first, error: null };
-  const { model, order, stable, checks = {} } = candidate;
-  const errorBound = candidate.errorBound ?? reducer.bound?.(order) ?? null;
-  const promised = Object.keys(checks) as PromisedProperty[];
-  const result = {
-    model,
-    method,
-    order,
-    unstableOrder: candidate.unstableOrder ?? reducer.unstableOrder,
-    errorMeasure: reducer.errorMeasure ?? 'absolute',
-    errorBound,
-    errorBoundKind: errorBound === null ? null : (reducer.boundKind ?? 'proved'),
-    measuredError,
-    ownBound: candidate.ownBound?.(verify) ?? null,
-    hankelSingularValues: reducer.hankelSingularValues?.slice() ?? null,
-    stable,
-    verified: Object.fromEntries(promised.map((name) => [name, verify ? (checks[name]?.() ?? null) : null])),
-    rankDecision: narrowest(reducer.rankDecisions),
-    notes: [...(candidate.notes ?? [])],
-  };
-  const known = fitted
-    ? null
-    : (measuredError ?? reducer.bound?.(order) ?? candidate.estimateError?.() ?? candidate.measureError());
-  const warnings = [
-    ...(reducer.warnings ?? []),
-    ...rankWarnings(reducer.rankDecisions),
-    ...(fitted?.warnings ?? []),
-    ...(candidate.warnings ?? []),
-    ...shortcomings(result, tolerance, known, reducer.unstableOrder === 0),
-  ];
-  return { ...result, warnings };
+  return { ...(verify ? withMeasuredError(first, tolerance) : first), order, tolerance };
 }

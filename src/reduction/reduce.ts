@@ -1,20 +1,15 @@
-import { DsysError, type Warning } from '../../lib/errors.js';
-import { checkChoice, checkOptions, describe, invalidArgument } from '../arguments/checks.js';
+import type { Warning } from '../../lib/errors.js';
+import { checkOptions, describe } from '../arguments/checks.js';
 import type { System } from '../systems/any-system.js';
 import type { SecondOrderSystem } from '../systems/second-order/second-order.js';
 import type { StructuredSystem } from '../systems/second-order/structured.js';
 import type { StateSpace } from '../systems/state-space/system.js';
-import { automaticMethods, methods } from './methods.js';
-import {
-  checkMethodOptions,
-  checkTarget,
-  commonKeys,
-  targetKeys,
-  type MethodOptions,
-  type ReductionTarget,
-} from './options.js';
-import { reduceTo } from './planner.js';
+import { resultOf } from './evidence.js';
+import { checkTarget, targetOptions, type MethodOptions, type ReductionTarget } from './options.js';
+import { planFor } from './planner.js';
+import { readRequest } from './request.js';
 import type { Reduction } from './result.js';
+import { prepare } from './route.js';
 
 export interface ReductionOptions extends MethodOptions, ReductionTarget {}
 
@@ -35,70 +30,40 @@ export interface ReductionPlan<Model = StateSpace> {
   reduce(target?: ReductionTarget): Reduction<Model>;
 }
 
-/** The names that `method` takes. */
-export const methodNames: readonly string[] = ['auto', ...new Set(methods.map(({ name }) => name))];
-
-function plan(
-  owner: string,
-  system: System,
-  options: MethodOptions,
-  moreKeys: readonly string[],
-): ReductionPlan<System> {
-  if (describe(options) !== 'an object')
-    throw invalidArgument(`The options of ${owner}`, 'an object', options);
-  const { method = 'auto', onProgress } = options;
-  checkChoice('method', method, methodNames);
-  checkMethodOptions(options);
-  const entries = (method === 'auto' ? automaticMethods : [method]).flatMap((name) =>
-    methods.filter((entry) => entry.name === name),
-  );
-  const keysOf = (own: readonly string[]) =>
-    [...new Set([...moreKeys, ...commonKeys, ...own])] as (keyof MethodOptions)[];
-  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
-  checkOptions(
-    `${owner} with the method ${method}`,
-    given,
-    keysOf(entries.flatMap((entry) => entry.options)),
-  );
-
-  for (const entry of entries) {
-    const reducer = entry.prepare(system, options);
-    if (!reducer) continue;
-    const name = reducer.method ?? entry.name;
-    // The choice between a low-rank method and its dense form has been made, whichever of them took the model.
-    checkOptions(
-      `For this kind of model, the method ${name}`,
-      given,
-      keysOf([...entry.options, 'lowRank', 'maxIterations']),
-    );
-    return {
-      method: name,
-      hankelSingularValues: reducer.hankelSingularValues?.slice() ?? null,
-      unstableOrder: reducer.unstableOrder,
-      warnings: [...(reducer.warnings ?? [])],
-      reduce(target = {}) {
-        checkOptions('plan.reduce', target, targetKeys);
-        checkTarget(target);
-        return reduceTo(reducer, name, target, onProgress);
-      },
-    };
-  }
-  throw new DsysError(
-    'UNSUPPORTED',
-    `The method ${method} does not apply to this kind of model. Leave method out to have one chosen.`,
-  );
+/** Prepares the request, and gives the function from a target to its result. */
+function pipeline(owner: string, system: System, options: MethodOptions, takesTarget: boolean) {
+  const request = readRequest(owner, system, options, takesTarget);
+  const stageFor = prepare(system, request);
+  const { name } = request.method;
+  const reduceTo = (target: ReductionTarget) =>
+    resultOf(name, planFor(stageFor(target), target, request.settings.route.onProgress));
+  return { name, stageFor, reduceTo };
 }
+
+const targetKeys = Object.keys(targetOptions) as (keyof ReductionTarget)[];
 
 /**
  * Does the costly part of `reduce` once. Look at `hankelSingularValues`, then call `reduce` on the plan for as many
- * orders or tolerances as you like.
+ * orders or tolerances as you like. Each answer is the one that `reduce` gives, whatever was asked before.
  * @throws as `reduce`.
  */
 export function planReduction<Given extends System>(
   system: Given,
   options: MethodOptions = {},
 ): ReductionPlan<ReducedModel<Given>> {
-  return plan('planReduction', system, options, []) as ReductionPlan<ReducedModel<Given>>;
+  const { name, stageFor, reduceTo } = pipeline('planReduction', system, options, false);
+  const { reducer, assembly } = stageFor({}).refined({});
+  return {
+    method: reducer.method ?? name,
+    hankelSingularValues: reducer.values?.slice() ?? null,
+    unstableOrder: assembly.unstableOrder,
+    warnings: [assembly.remarks(), reducer].flatMap(({ warnings = [] }) => warnings),
+    reduce(target = {}) {
+      checkOptions('plan.reduce', target, targetKeys);
+      checkTarget(target);
+      return reduceTo(target) as Reduction<ReducedModel<Given>>;
+    },
+  };
 }
 
 /**
@@ -116,7 +81,5 @@ export function reduce<Given extends System>(
   options: ReductionOptions = {},
 ): Reduction<ReducedModel<Given>> {
   if (describe(options) === 'an object') checkTarget(options);
-  const planned = plan('reduce', system, options, targetKeys);
-  const { order, tolerance, relativeTolerance, verify } = options;
-  return planned.reduce({ order, tolerance, relativeTolerance, verify }) as Reduction<ReducedModel<Given>>;
+  return pipeline('reduce', system, options, true).reduceTo(options) as Reduction<ReducedModel<Given>>;
 }

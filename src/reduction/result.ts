@@ -39,10 +39,20 @@ export interface Reduction<Model = StateSpace> {
   readonly hankelSingularValues: Float64Array | null;
   /** Whether all finite poles of the result are stable; `null` with delays or memory, where that is not known. */
   readonly stable: boolean | null;
-  /** For each property that the method promises, whether the result has it; `null` without verification. */
+  /**
+   * For each property that the method promises, whether the result has it; `null` without verification.
+   * Stability is promised only for a stable original.
+   */
   readonly verified: Partial<Record<PromisedProperty, boolean | null>>;
   readonly rankDecision: RankDecision | null;
   /** How the method treated the model, where there was a choice. */
   readonly notes: string[];
   readonly warnings: Warning[];
+}
+
+/** How many of `hankelSingularValues` belong to the result. Unstable poles that were kept whole have none. */
+export function valuesKept(result: Omit<Reduction<unknown>, 'model'>): number {
+  const isReduced =
+    result.errorMeasure === 'coprime-factor' || result.warnings.some(({ code }) => code === 'STABILITY_LOST');
+  return isReduced ? result.order : result.order - result.unstableOrder;
 }

@@ -43,7 +43,7 @@ function factsOf(original: System, reduction: Reduction<System>): string {
         ? 'unknown'
         : stable
           ? 'yes'
-          : `no${unstableOrder > 0 ? `, ${unstableOrder} poles kept` : ''}`,
+          : `no${unstableOrder > 0 ? `, ${unstableOrder} unstable poles` : ''}`,
     Verified: promises.map(([name, holds]) => (holds ? name : `${name} FAILED`)).join(', ') || 'nothing',
   };
   return Object.entries(facts)

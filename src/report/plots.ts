@@ -16,7 +16,7 @@ import { complexAt } from '../linalg/complex-matrix.js';
 import { at, range } from '../linalg/dense.js';
 import { spectralNorm } from '../linalg/svd.js';
 import type { Complex, ComplexMatrix } from '../linalg/types.js';
-import type { Reduction } from '../reduction/result.js';
+import { valuesKept, type Reduction } from '../reduction/result.js';
 import { isSystem, type System } from '../systems/any-system.js';
 import { isDiscrete } from '../systems/state-space/system.js';
 import { drawChart, type Axis, type Chart, type Series } from './chart.js';
@@ -54,14 +54,10 @@ function plot(name: string, title: string, draw: () => Drawing | string): Report
   }
 }
 
-function hankelValues({
-  hankelSingularValues: values,
-  order,
-  unstableOrder,
-  errorMeasure,
-}: Reduction<System>): Drawing | string {
+function hankelValues(reduction: Reduction<System>): Drawing | string {
+  const { hankelSingularValues: values, order } = reduction;
   if (!values?.length) return 'This method ranks no states.';
-  const cut = errorMeasure === 'coprime-factor' ? order : order - unstableOrder;
+  const cut = valuesKept(reduction);
   const points = Array.from(values.subarray(0, 2 * cut + 20), (value, k) => [k + 1, value] as const);
   const series: Series[] = [
     { label: 'kept', points: points.slice(0, cut), style: 'dots', color: 0 },

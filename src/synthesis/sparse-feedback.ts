@@ -28,9 +28,9 @@ import { solve } from '../linalg/lu.js';
 import { disposing } from '../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
-import { DEFAULT_H2_STEPS, type H2Method, type H2Result } from '../reduction/sparse/h2-iterations.js';
-import { rehearsed, settled } from '../reduction/sparse/h2-methods.js';
-import { standInFor } from '../reduction/sparse/stand-in.js';
+import { iterateH2, type H2Method, type H2Result } from '../reduction/interpolation/h2-iterations.js';
+import { DEFAULT_FULL_STEPS, iterateOnSurrogate } from '../reduction/interpolation/irka.js';
+import { balancedModelOf, fromGramians, fromInterpolant } from '../reduction/problem/sparse-surrogate.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { feedbackOperator } from '../systems/operator/derived.js';
 import type { Operator } from '../systems/operator/operator.js';
@@ -145,20 +145,24 @@ function* reducedDesigns(
   operator: Operator,
   initial: InitialFeedback,
   method: H2Method,
-  { order: wanted = DEFAULT_ORDER, maxIterations = DEFAULT_H2_STEPS, onProgress }: RiccatiFeedbackOptions,
+  { order: wanted = DEFAULT_ORDER, maxIterations, onProgress }: RiccatiFeedbackOptions,
 ): Generator<{ gain: DenseMatrix; order: number }, void, void> {
   // The exact Bernoulli feedback costs just what its solution accounts for. Any other must be paid for as an output.
   const isFree = initial.poles.length === 0 || (initial.isExact && operator.sampleTime === 0);
   const C = isFree ? operator.C : vstack(operator.C, initial.gain);
   const split = new StableSplit({ ...feedbackOperator(operator, initial.gain), C });
-  const standIn = standInFor(split, { onProgress });
-  const largest = standIn.orders[standIn.orders.length - 1];
+  const surrogate = fromGramians(split, { onProgress }).surrogate ?? fromInterpolant(split, {}, onProgress);
+  const balanced = balancedModelOf(surrogate, surrogate.stable.D, operator.sampleTime !== 0);
+  const largest = balanced.orders[balanced.orders.length - 1];
   if (largest === 0 || operator.B.cols === 0) return yield { gain: initial.gain, order: 0 };
   for (let attempt = 0, order = 0; attempt < ATTEMPTS && order < largest; attempt++) {
     order = Math.min(largest, Math.ceil(wanted * 1.5 ** attempt));
     try {
-      const start = rehearsed(method, standIn, order, operator, { maxIterations, onProgress });
-      const result = settled(method, split.stable, start, { maxIterations, onProgress });
+      const start = iterateOnSurrogate(method, balanced, order, operator, { maxIterations, onProgress });
+      const result = iterateH2(method, split.stable, start, {
+        maxIterations: maxIterations ?? DEFAULT_FULL_STEPS,
+        onProgress,
+      });
       yield { gain: subtract(initial.gain, liftedGain(operator, result, operator.C.rows)), order };
     } catch (error) {
       if (!hasCode(error, 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) throw error;

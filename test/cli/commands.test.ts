@@ -91,3 +91,22 @@ test('a computation that fails exits with 1', () => {
   const { status, stderr } = dsys('reduce', file('active.mat'), '--method', 'positive-real', '--set', 'C=-C');
   expect([status, stderr]).toEqual([1, expect.stringContaining('NOT_PASSIVE')]);
 });
+
+test('a refusal speaks of flags, and its remedy works', () => {
+  const { status, stderr } = dsys('reduce', chain, '--order', '4', '--match-dc-gain');
+  expect([status, stderr]).toEqual([2, expect.stringMatching(/not take --match-dc-gain\. Use --method spa/)]);
+  expect(
+    dsysJson('reduce', chain, '--order', '4', '--match-dc-gain', '--method', 'spa').verified.dcGain,
+  ).toBe(true);
+  expect(dsys('reduce', chain, '--max-iterations', '0').stderr).toMatch(/--max-iterations must be/);
+  expect(dsys('reduce', chain, '--method', 'time-limited').stderr).toMatch(/needs --time-window/);
+});
+
+test('the flags and their help follow from the methods', () => {
+  const help = dsys('help', 'reduce').stdout.replace(/\s+/g, ' ');
+  expect(help).toMatch(/--gamma <number> the level of H-infinity balancing, above 1 \(hinf\)/);
+  const feedthroughs = [[], ['--no-keep-feedthrough']].map(
+    (flags) => dsysJson('reduce', chain, '--method', 'hna', '--order', '4', ...flags).measuredError,
+  );
+  expect(feedthroughs[1]).toBeLessThan(feedthroughs[0]);
+});

@@ -7,6 +7,7 @@ import { joinEvidence } from '../../linalg/subspace.js';
 import type { Matrix } from '../../linalg/types.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
+import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
@@ -14,7 +15,6 @@ import {
   finiteSystem,
   isDiscrete,
   isSparse,
-  QUIETLY_DENSE_STATES,
   toDenseSystem,
   type Realization,
   type StateSpace,

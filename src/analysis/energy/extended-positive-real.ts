@@ -93,14 +93,17 @@ function lowestPoint(system: Realization): { margin: number; frequency: number; 
       }))
       .reduce((a, b) => (b.margin < a.margin ? b : a), known);
   const level = ({ margin }: Point) => margin - ACCURACY * Math.abs(margin);
+  const start = lowestOf(atInfinity, [0]);
+  let isSettled = start.margin === -Infinity;
   const sets: LevelSets<Point> = {
-    zerosBeyond: (best) => (best.margin > -Infinity ? levelZeros(system, level(best)) : []),
-    improve: (best, grid) => [lowestOf(best, grid)].find(({ margin, noise }) => margin < level(best) - noise),
+    zerosBeyond: (best) => (isSettled ? [] : levelZeros(system, level(best))),
+    improve(best, grid) {
+      const next = lowestOf(best, grid);
+      isSettled = !(next.margin < level(best) - next.noise && next.margin > -Infinity);
+      return next === best ? undefined : next;
+    },
   };
-  return levelSetIteration('The least eigenvalue of G + G*', lowestOf(atInfinity, [0]), sets, false, [
-    0,
-    Infinity,
-  ])[0];
+  return levelSetIteration('The least eigenvalue of G + G*', start, sets, false, [0, Infinity])[0];
 }
 
 /** @throws UNSUPPORTED in discrete time; TOO_LARGE. */

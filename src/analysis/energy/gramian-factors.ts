@@ -2,7 +2,7 @@
 import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkChoice } from '../../arguments/checks.js';
 import {
-  gramianFactors as standardFactors,
+  standardGramianFactors,
   schurGramianFactors,
   type GramianFactors,
 } from '../../equations/lyapunov/gramians.js';
@@ -95,7 +95,7 @@ export function gramianFactors(system: System, options: GramianOptions = {}): De
   const factors =
     method === 'sign'
       ? signGramianFactors(standard, { discrete })
-      : (method === 'schur' ? schurGramianFactors : standardFactors)(standard, discrete);
+      : (method === 'schur' ? schurGramianFactors : standardGramianFactors)(standard, discrete);
   if (!factors)
     throw new DsysError('NO_CONVERGENCE', "The sign iteration did not converge. Use the method 'schur'.");
   return {

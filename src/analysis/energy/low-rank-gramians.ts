@@ -9,8 +9,9 @@ import { disposing } from '../../linalg/sparse-combination.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
+import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { pencilOperator } from '../../systems/operator/pencil.js';
-import { isSparse, QUIETLY_DENSE_STATES } from '../../systems/state-space/system.js';
+import { isSparse } from '../../systems/state-space/system.js';
 import type { AnalysisOptions } from '../options.js';
 
 export interface LowRankGramianData {

@@ -6,6 +6,7 @@ import { maxAbs } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
+import { MODAL_SWEEP_STATES } from '../../systems/limits.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { boundaryPoint, logSpaced, poleBand } from './grid.js';
 import { hessenbergSolver, type HessenbergSolver } from './hessenberg-solver.js';
@@ -19,14 +20,12 @@ export interface BoundaryValues {
   readonly modal: ModalResponse | undefined;
 }
 
-/** Below this order the Hessenberg form is as quick as the eigenvectors. */
-const MODAL_STATES = 80;
 const POINTS_PER_BATCH = 256;
 
 /** The modal form serves if its rounding stays below `accuracy` times the gain that a short sweep finds. */
 export function boundaryValues(system: Realization, discrete: boolean, accuracy: number): BoundaryValues {
   const pointsOf = (frequencies: readonly number[]) => frequencies.map((w) => boundaryPoint(w, discrete));
-  const found = system.A.rows >= MODAL_STATES ? modalResponse(system, discrete) : undefined;
+  const found = system.A.rows >= MODAL_SWEEP_STATES ? modalResponse(system, discrete) : undefined;
   function isAccurate({ poles, sizes, noise, at }: ModalResponse): boolean {
     if (!(noise < Infinity)) return false;
     const strongest = range(0, poles.length).sort(

@@ -9,6 +9,7 @@ import { spectralNorm } from '../../linalg/svd.js';
 import type { ComplexMatrix } from '../../linalg/types.js';
 import { requireSystem, type System } from '../../systems/any-system.js';
 import { difference } from '../../systems/connect/interconnect.js';
+import { EXACT_COMPARISON_STATES } from '../../systems/limits.js';
 import { linfNorm } from '../energy/norms.js';
 import { gapPeaks, type Curve } from './curve.js';
 import { automaticFrequencies, boundaryPointsOf, systemEvaluator } from './response.js';
@@ -36,8 +37,6 @@ export interface PairedSample {
   readonly values: readonly [ComplexMatrix, ComplexMatrix];
 }
 
-const EXACT_STATES = 1000;
-
 /** Of the first-order form; for tf and zpk, few. */
 export function statesOf(system: System): number {
   if (system.kind === 'structured') return system.K[0].matrix.rows;
@@ -47,7 +46,8 @@ export function statesOf(system: System): number {
 /** Frequencies that cover both systems: fewer for large ones, where each costs a factorization. */
 export function sharedFrequencies(first: System, second: System): number[] {
   const states = Math.max(statesOf(first), statesOf(second));
-  const count = states <= EXACT_STATES ? 300 : Math.max(15, Math.min(150, Math.round(1e6 / states)));
+  const count =
+    states <= EXACT_COMPARISON_STATES ? 300 : Math.max(15, Math.min(150, Math.round(1e6 / states)));
   const grids = [first, second].flatMap((system) => thinned([...automaticFrequencies(system)], count));
   return [...new Set(grids)].sort((a, b) => a - b);
 }
@@ -80,7 +80,7 @@ export function pairedSampler(
 export const gapOf = ({ values }: PairedSample): number => spectralNorm(complexSubtract(...values));
 
 function exactPeak(first: System, second: System): ReturnType<typeof linfNorm> | undefined {
-  if (statesOf(first) + statesOf(second) > EXACT_STATES) return undefined;
+  if (statesOf(first) + statesOf(second) > EXACT_COMPARISON_STATES) return undefined;
   try {
     const peak = linfNorm(difference(first, second));
     // Poles on the boundary that both have cancel only up to rounding.

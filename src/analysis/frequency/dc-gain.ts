@@ -8,15 +8,10 @@ import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../lin
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
+import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { hasCompanionForm } from '../../systems/second-order/companion.js';
-import {
-  isDiscrete,
-  isSparse,
-  massMatrix,
-  QUIETLY_DENSE_STATES,
-  toDenseSystem,
-} from '../../systems/state-space/system.js';
+import { isDiscrete, isSparse, massMatrix, toDenseSystem } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import type { AnalysisOptions } from '../options.js';
 import { evaluate } from './response.js';

@@ -16,6 +16,7 @@ import { maxAbs } from '../../linalg/norms.js';
 import { countNonzeros, toSparse, transposeMatrix } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
 import type { Complex, Matrix, SparseMatrix } from '../../linalg/types.js';
+import { BLOCKED_STATES } from '../../systems/limits.js';
 import { massMatrix, type Realization } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import { hessenbergSolver, type HessenbergSolver } from './hessenberg-solver.js';
@@ -52,7 +53,7 @@ function sparseEvaluator(system: Realization<SparseMatrix>): Evaluator {
     });
 }
 
-function denseEvaluator(system: Realization): Evaluator {
+function denseEvaluator(system: Realization, typical?: readonly Complex[]): Evaluator {
   const { A, B, C } = system;
   let [served, hessenberg] = [0, undefined as HessenbergSolver | undefined];
 
@@ -75,7 +76,8 @@ function denseEvaluator(system: Realization): Evaluator {
 
   return (points, onProgress) => {
     served += points.length;
-    if (served > POINTS_WORTH_HESSENBERG) hessenberg ??= hessenbergSolver(system, center(points));
+    if (typical || served > POINTS_WORTH_HESSENBERG)
+      hessenberg ??= hessenbergSolver(system, center(typical ?? points));
     const samples: (Sample | undefined)[] = [];
     const batch = hessenberg ? Math.ceil(ENTRIES_PER_BATCH / (A.rows * B.cols)) : 1;
     while (samples.length < points.length) {
@@ -89,11 +91,14 @@ function denseEvaluator(system: Realization): Evaluator {
 }
 
 function isMostlyZero({ A, E }: Realization<Matrix>): boolean {
-  return A.rows > 200 && countNonzeros(A) + (E ? countNonzeros(E) : 0) < 10 * A.rows;
+  return A.rows > BLOCKED_STATES && countNonzeros(A) + (E ? countNonzeros(E) : 0) < 10 * A.rows;
 }
 
-/** Cost: for a dense system O(n^3) once and O(n^2) a point; for a sparse one a factorization a point. */
-export function realizationEvaluator(given: Realization<Matrix>): Evaluator {
+/**
+ * Cost: for a dense system O(n^3) once and O(n^2) a point; for a sparse one a factorization a point. With `typical`
+ * points to prepare for, a value does not depend on which were asked for before it, even in its last digit.
+ */
+export function realizationEvaluator(given: Realization<Matrix>, typical?: readonly Complex[]): Evaluator {
   const { A, E, B, C, D } = given;
   if (A.rows * B.cols * C.rows === 0)
     return (points) => points.map(() => ({ value: fromParts(D), uncertainty: 0 }));
@@ -109,7 +114,7 @@ export function realizationEvaluator(given: Realization<Matrix>): Evaluator {
   );
   const inner = isSparse
     ? sparseEvaluator(system as Realization<SparseMatrix>)
-    : denseEvaluator(system as Realization);
+    : denseEvaluator(system as Realization, typical);
   const feedthrough = fromParts(D);
   return (points, onProgress) =>
     inner(points, onProgress).map(

@@ -17,6 +17,7 @@ import { range } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
+import { CHEAP_LU_STATES } from '../../systems/limits.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { isSettled, MAX_REFINEMENTS, type Sample } from './refined-solve.js';
 
@@ -26,9 +27,6 @@ export interface HessenbergSolver {
   /** The same, refined against A and E. `undefined` where that does not settle. */
   refined(points: readonly Complex[]): (Sample | undefined)[];
 }
-
-/** Above this order an LU factorization is too costly to spend on entries that are negligible beside the states. */
-const CHEAP_LU_STATES = 100;
 
 function repeated(part: ComplexMatrix, count: number): ComplexMatrix {
   const result = complexZeros(part.rows, part.cols * count);

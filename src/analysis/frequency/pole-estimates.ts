@@ -6,13 +6,13 @@ import { absoluteRowSums } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
 import { EPS, type Complex } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
+import { EXACT_POLES_STATES } from '../../systems/limits.js';
 import { regularTerms } from '../../systems/second-order/construct.js';
 import { isDiscrete, isSparse, massMatrix, type SparseSystem } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import { poles } from '../structure/poles.js';
 import { termPoleEstimates } from './structured-response.js';
 
-const EXACT_STATES = 600;
 const POWER_STEPS = 12;
 
 /** The fastest rate by the sizes of the rows, and the slowest by inverse iteration. */
@@ -37,7 +37,7 @@ export function poleEstimates(given: System): Complex[] {
   if (given.kind === 'structured' || (given.kind === 'second-order' && !isDiscrete(given)))
     return termPoleEstimates(regularTerms(given));
   const system = toStateSpace(given);
-  if (isSparse(system) && system.states > EXACT_STATES) {
+  if (isSparse(system) && system.states > EXACT_POLES_STATES) {
     const [slowest, fastest] = extremeRates(system, isDiscrete(system) ? 1 : 0);
     return isDiscrete(system) ? [complex(Math.exp(-slowest))] : [complex(-slowest), complex(-fastest)];
   }

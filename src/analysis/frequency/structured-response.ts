@@ -12,6 +12,7 @@ import { EPS, type Complex } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { rootsOf } from '../../polynomial/roots.js';
+import { EXACT_POLES_STATES } from '../../systems/limits.js';
 import { companionForm, hasCompanionForm, highestPower } from '../../systems/second-order/companion.js';
 import {
   applyTerms,
@@ -27,7 +28,6 @@ import {
 import { realizationEvaluator, type Evaluator } from './evaluator.js';
 import { refinedSample } from './refined-solve.js';
 
-const EXACT_STATES = 600;
 const POWER_STEPS = 12;
 
 /** Cost: a factorization of K(s) a point; for a dense polynomial K(s), O(n^3) once and O(n^2) a point. */
@@ -92,7 +92,7 @@ export function termPoleEstimates(system: StructuredMatrices): Complex[] {
   const fastest = crossoverFrequencies(K).reduce((top, frequency) => Math.max(top, frequency), 0);
   const [degree, n] = [highestPower(plain), K[0].matrix.rows];
   let roots = [complex(-fastest)];
-  if (degree > 0 && degree * n <= EXACT_STATES) roots = polynomialRoots(plain);
+  if (degree > 0 && degree * n <= EXACT_POLES_STATES) roots = polynomialRoots(plain);
   else if (degree > 0 && fastest > 0) roots = [complex(-slowestRate(plain, fastest)), complex(-2 * fastest)];
   // Rounding moves a double root at the origin by the root of the precision.
   const isResolved = (root: Complex) =>

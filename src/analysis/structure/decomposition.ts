@@ -2,7 +2,7 @@
 import { dtrsm } from '../../../lib/generated/blas.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import {
-  gramianFactors,
+  standardGramianFactors,
   quickGramianFactors,
   schurGramianFactors,
   type GramianFactors,
@@ -17,6 +17,7 @@ import { refineDamping, type Source } from '../../pencil/damping.js';
 import { decoupleInfinite } from '../../pencil/decouple-infinite.js';
 import { decoupleSchur, eigenvalues, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
 import { areClearlyStable, classifyEigenvalues, type Stability } from '../../pencil/stability-region.js';
+import { BLOCKED_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts, type FiniteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import {
   isDiscrete,
@@ -49,10 +50,10 @@ export interface Decomposition extends FiniteInfiniteParts {
 }
 
 /**
- * The largest condition of E at which it is divided out. While QZ takes under 0.1 s, only one digit is given up to
+ * The largest condition of E at which it is divided out. While QZ is cheap, only one digit is given up to
  * avoid it; for a larger model five, which leaves eleven.
  */
-const maxConditionOfE = (states: number): number => (states > 200 ? 1e5 : 10);
+const maxConditionOfE = (states: number): number => (states > BLOCKED_STATES ? 1e5 : 10);
 
 /** The finite part, with E divided out if that costs few digits: the QZ algorithm is several times slower. */
 function simplified({ finite, normA }: FiniteInfiniteParts): {
@@ -172,7 +173,7 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
       return (factors ??=
         signHasFailed || system.E
           ? schurGramianFactors(stable, discrete)
-          : gramianFactors(stable, discrete, onProgress));
+          : standardGramianFactors(stable, discrete, onProgress));
     },
   };
 }

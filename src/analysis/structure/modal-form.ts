@@ -1,7 +1,8 @@
 // The finite part of a system as a sum of small systems with distinct poles, without eigenvectors.
-import { DsysError, type Warning } from '../../../lib/errors.js';
+import type { Warning } from '../../../lib/errors.js';
 import { mb03rd } from '../../../lib/generated/slicot.js';
 import { checkPositive, invalidArgument } from '../../arguments/checks.js';
+import { refusal } from '../../arguments/wording.js';
 import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
@@ -60,9 +61,9 @@ export function blocksHolding(
     const gaps = blocks.map(({ poles }) => Math.min(...poles.map((other) => distance(pole, other))));
     const least = Math.min(...gaps);
     if (!(least <= MATCH * modulus(pole) + 1e-7 * largest))
-      throw new DsysError(
+      throw refusal(
         'INVALID_ARGUMENT',
-        `${name} holds ${formatComplex(pole)}, which is not a pole of the model.`,
+        (spell) => `${spell(name)} holds ${formatComplex(pole)}, which is not a pole of the model.`,
       );
     return gaps.indexOf(least);
   });

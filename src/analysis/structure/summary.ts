@@ -3,17 +3,13 @@ import { hasCode, type Warning } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
+import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import {
   detectStructure,
   type Structure,
   type StructureKind,
 } from '../../systems/operator/detect-structure.js';
-import {
-  isSparse,
-  QUIETLY_DENSE_STATES,
-  toDenseSystem,
-  type StateSpace,
-} from '../../systems/state-space/system.js';
+import { isSparse, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
 import type { AnalysisOptions } from '../options.js';
 import { decompose } from './decomposition.js';
 

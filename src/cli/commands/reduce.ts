@@ -1,50 +1,16 @@
-import { Option, type Command } from 'commander';
-import type { ReductionOptions } from '../../reduction/reduce.js';
-import type { Reduction } from '../../reduction/result.js';
-import {
-  examples,
-  loadModel,
-  modelCommand,
-  parseNumber,
-  parseNumbers,
-  type ModelFlags,
-} from '../arguments.js';
+import type { Command } from 'commander';
+import { valuesKept, type Reduction } from '../../reduction/result.js';
+import { examples, loadModel, modelCommand, type ModelFlags } from '../arguments.js';
+import { addFlags } from '../flags.js';
 import { formatFacts, formatNumber, printResult } from '../output.js';
 import { showProgress } from '../progress-bar.js';
 import { FORCE_FLAG, modelWriter, OUTPUT_FORMATS, reportWriter } from '../targets.js';
 
-interface ReduceFlags extends ModelFlags, Omit<ReductionOptions, 'inputWeight' | 'outputWeight'> {
+interface ReduceFlags extends ModelFlags, Record<string, unknown> {
   readonly output?: string;
   readonly report?: string;
   readonly force?: boolean;
-  readonly inputWeight?: string;
-  readonly outputWeight?: string;
 }
-
-/** Each flag sets the option of `reduce` that has its name. */
-const methodFlags: [flags: string, description: string, parse?: (text: string) => unknown][] = [
-  ['--rank-tolerance <r>', 'relative singular values up to this count as zero', parseNumber],
-  ['--balancing-free', 'project with orthonormal bases'],
-  ['--match-dc-gain', 'keep the steady-state gain (coprime, frequency-weighted, enhanced-modal)'],
-  ['--keep-stability', 'make sure of a stable result (frequency-weighted, frequency-limited, time-limited)'],
-  ['--input-weight <model>', 'W of the error V (G - Gr) W'],
-  ['--output-weight <model>', 'V of that error'],
-  ['--band <from,to>', 'the frequencies that matter, in rad/s (frequency-limited)', parseNumbers],
-  ['--time-window <from,to>', 'the times that matter, in seconds (time-limited)', parseNumbers],
-  ['--regularization <d>', 'what is added to a singular feedthrough', parseNumber],
-  ['--mixed', 'use the Lyapunov controllability Gramian (positive-real)'],
-  ['--gamma <g>', 'the level of hinf', parseNumber],
-  ['--factors <kind>', 'inner or normalized (coprime)'],
-  ['--variant <name>', 'truncate, match-dc or correct-output (modal); see docs/second-order.md for bt'],
-  ['--cutoff <s>', 'the least value kept in a block (enhanced-modal)', parseNumber],
-  ['--inner-method <name>', 'the method for the differential part (index-aware)'],
-  ['--points <list>', 'real interpolation points (moments, modal, soar, sqa)', parseNumbers],
-  ['--gramian <block>', 'such as controllability-position (dominant-gramian)'],
-  ['--time-step <h>', 'in seconds (srlrg, srlrh)', parseNumber],
-  ['--low-rank', 'use the sparse methods, whatever the size'],
-  ['--no-low-rank', 'use the dense methods'],
-  ['--max-iterations <n>', 'the limit of an iterative method', parseNumber],
-];
 
 const SHOWN_VALUES = 3;
 
@@ -60,7 +26,7 @@ function describe(result: Omit<Reduction, 'model'> & Record<'output' | 'report',
   } = result;
   const measure = errorMeasure === 'absolute' ? '' : `, ${errorMeasure}`;
   const listed = (some: Float64Array) => Array.from(some, (value) => formatNumber(value, 3)).join(' ');
-  const cut = errorMeasure === 'coprime-factor' ? order : order - unstableOrder;
+  const cut = valuesKept(result);
   const first = Math.max(0, cut - SHOWN_VALUES);
   const promises = Object.entries(result.verified).filter(([, holds]) => holds !== null);
   return formatFacts([
@@ -90,37 +56,33 @@ function describe(result: Omit<Reduction, 'model'> & Record<'output' | 'report',
 
 async function run(
   source: string,
-  { set, json, output, report, force, inputWeight, outputWeight, ...options }: ReduceFlags,
+  { set, json, output, report, force, ...flags }: ReduceFlags,
 ): Promise<void> {
-  const sources = [source, inputWeight, outputWeight];
+  const { declaredOptions } = await import('../../reduction/methods.js');
+  const models = declaredOptions().flatMap(({ name, option }) =>
+    option.flag === 'model' && name in flags ? name : [],
+  );
+  const sources = [source, ...models.map((name) => flags[name] as string)];
   const write = await modelWriter(output, sources, force);
   const writeReport = await reportWriter(report, sources, { output, force });
   const { system, warnings } = await loadModel(source, set);
-  const weight = async (path?: string) => (path === undefined ? undefined : (await loadModel(path)).system);
-  const weights = { inputWeight: await weight(inputWeight), outputWeight: await weight(outputWeight) };
+  const options: Record<string, unknown> = { ...flags, onProgress: showProgress };
+  for (const name of new Set(models)) options[name] = (await loadModel(flags[name] as string)).system;
   const { reduce } = await import('../../reduction/reduce.js');
-  const found = reduce(system, { ...options, ...weights, onProgress: showProgress });
+  const found = reduce(system, options);
   const { model, ...result } = { ...found, warnings: [...warnings, ...found.warnings] };
   await write(model);
   await writeReport(system, { model, ...result });
   printResult({ ...result, output: output ?? null, report: report ?? null }, json, describe);
 }
 
-export function addReduce(program: Command): void {
+/** The flags come from the table of methods, which takes the library to load: only a call of this command pays for that. */
+export async function addReduce(program: Command, isCalled: boolean): Promise<void> {
   const command = modelCommand(program, 'reduce', 'reduce a model, and show the evidence')
-    .option('--order <n>', 'the number of finite states of the result', parseNumber)
-    .option('--tolerance <t>', 'the largest H-infinity error', parseNumber)
-    .option('--relative-tolerance <r>', 'the same over the peak gain (default: 1e-3)', parseNumber)
-    .option('--method <name>', 'auto (default), bt, spa, hna, irka, positive-real, modal, ...')
     .option('-o, --output <file>', `write the reduced model: ${OUTPUT_FORMATS}`)
     .option('--report <file>', 'write an HTML page with plots of the result')
-    .option(...FORCE_FLAG)
-    .option('--no-verify', 'do not measure the error')
-    .optionsGroup('Options of single methods:');
-  for (const [flags, description, parse] of methodFlags)
-    command.addOption(
-      parse ? new Option(flags, description).argParser(parse) : new Option(flags, description),
-    );
+    .option(...FORCE_FLAG);
+  if (isCalled) addFlags(command, (await import('../../reduction/methods.js')).declaredOptions());
   const uses = examples(
     'reduce model.mat --order 20 -o small.mat --report report.html',
     `reduce circuit.mat --set "C=B'" --relative-tolerance 1e-4 --json`,

@@ -7,14 +7,12 @@ import { at, isUpperTriangular, reversed, transpose, upperPart, zeros } from '..
 import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { diagonalBlocks, schurForm } from '../../pencil/schur.js';
+import { BLOCKED_STATES } from '../../systems/limits.js';
 import { triangularFactor } from './hammarling.js';
 import { signGramianFactors, type GramianFactors, type StandardTriple } from './sign-gramians.js';
 import { smithGramianFactors } from './smith-gramians.js';
 
 export type { GramianFactors, StandardTriple };
-
-/** From this order on the sign iteration is tried first. Below, the Schur form is as fast and more accurate. */
-const SIGN_ITERATION_STATES = 200;
 
 /** Smith's or the sign iteration, where it is both safe and the faster way. Success proves that A is stable. */
 export function quickGramianFactors(
@@ -24,7 +22,7 @@ export function quickGramianFactors(
   maxCondition = 1e11,
 ): GramianFactors | undefined {
   const n = system.A.rows;
-  if (n < SIGN_ITERATION_STATES) return undefined;
+  if (n < BLOCKED_STATES) return undefined;
   return signGramianFactors(system, {
     discrete,
     maxCondition,
@@ -68,7 +66,7 @@ function hammarling({ A, B, C }: StandardTriple, discrete: boolean): GramianFact
   function factor(side: DenseMatrix, trans: 'N' | 'T'): DenseMatrix {
     if (maxAbs(side) === 0) return zeros(A.rows, A.rows);
     const size = powerOfTwo(maxAbs(side));
-    if (A.rows >= SIGN_ITERATION_STATES)
+    if (A.rows >= BLOCKED_STATES)
       return scale(size / speed, blockedFactor(a, scale(1 / size, side), trans, discrete));
     const solution = sb03od({ dico: discrete ? 'D' : 'C', fact: 'F', trans, a, b: scale(1 / size, side) });
     return scale(size / speed / solution.scale, upperPart(solution.b));
@@ -93,7 +91,7 @@ export function schurGramianFactors(system: StandardTriple, discrete: boolean): 
 }
 
 /** Cost: O(n^3). @throws UNSTABLE, SINGULAR_EQUATION */
-export function gramianFactors(
+export function standardGramianFactors(
   system: StandardTriple,
   discrete: boolean,
   onProgress?: OnProgress,

@@ -11,7 +11,7 @@ import { isIdentity, toDense } from '../../linalg/sparse.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { scalePencil, type Pencil } from '../../pencil/balance.js';
 import { classifyEigenvalues, isSurelyInvertible } from '../../pencil/stability-region.js';
-import { MAX_DENSE_STATES } from '../../systems/state-space/system.js';
+import { MAX_DENSE_STATES } from '../../systems/limits.js';
 import {
   GOOD_RESIDUAL,
   leftSide,

@@ -1,9 +1,9 @@
 // A few eigenvalues of a large operator, and their deflating subspaces.
 import { dominantSubspace } from '../../../lib/arnoldi.js';
 import { DsysError } from '../../../lib/errors.js';
-import { reciprocals, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
+import { multiply, reciprocals, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
-import { dense, hstack, rowRange, transpose, zeros } from '../../linalg/dense.js';
+import { columnRange, dense, hstack, rowRange, transpose, zeros } from '../../linalg/dense.js';
 import { outsideOf } from '../../linalg/gram-schmidt.js';
 import { lu, solveUpper } from '../../linalg/lu.js';
 import { columnNorms, frobeniusNorm } from '../../linalg/norms.js';
@@ -11,9 +11,10 @@ import { orthonormalBasis, qr } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
-import { eigenvalues } from '../../pencil/schur.js';
+import { eigenvalues, reorderSchur, schurForm } from '../../pencil/schur.js';
 import type { Modes } from '../../systems/operator/derived.js';
 import {
+  dualOperator,
   factorNear,
   halves,
   splitFor,
@@ -34,37 +35,69 @@ function inverseMap(operator: Operator, { solve, shift }: ShiftedSolver & { shif
   };
 }
 
-function eigenvaluesOn(operator: Operator, basis: DenseMatrix): Complex[] {
+/** T of A V = E V T. */
+function restrictedTo(operator: Operator, basis: DenseMatrix): DenseMatrix {
   const factors = qr(operator.applyE(basis));
   const image = rowRange(factors.applyTransposed(operator.applyA(basis)), 0, basis.cols);
-  return eigenvalues({ A: solveUpper(factors.R, image) });
+  return solveUpper(factors.R, image);
 }
 
 /**
- * About `count` finite eigenvalues near `point` and its conjugate, nearest first, with both halves of each pair: by
- * ARPACK on the shifted and inverted operator. There are fewer if it does not converge, and more for a small one.
+ * An orthonormal basis for about `count` eigenvalues near `point`, by ARPACK on the shifted and inverted operator; with
+ * `bothSides`, another for the dual. There are fewer if it does not converge, and more for a small operator.
  */
-export function eigenvaluesNear(operator: Operator, point: Complex, count: number, unit = 1): Complex[] {
+function subspacesNear(operator: Operator, point: Complex, count: number, unit: number, bothSides: boolean) {
   const { size, finiteStates } = operator;
-  const random = (columns: number) => operator.projectStates(seededRandom().matrix(size, columns));
+  const sides = bothSides ? [false, true] : [false];
+  const random = (columns: number, t: boolean) =>
+    operator.projectStates(seededRandom(finiteStates).matrix(size, columns), t);
   const basisSize = Math.max(2 * count + 4, 30);
-  const basis =
-    finiteStates <= Math.max(FEW_STATES, basisSize + 2)
-      ? orthonormalBasis(random(finiteStates), 1e-11)
-      : disposing(factorNear(operator, point, unit), (solver) => {
-          const inverse = inverseMap(operator, solver);
-          const found = dominantSubspace({
-            count,
-            basisSize,
-            tolerance: 1e-12,
-            maxRestarts: MAX_RESTARTS,
-            start: random(1).data,
-            map: (x) => inverse(dense(size, 1, x)).data,
-          });
-          return operator.projectStates(found);
-        });
+  if (finiteStates <= Math.max(FEW_STATES, basisSize + 2))
+    return sides.map((t) => orthonormalBasis(random(finiteStates, t), 1e-11));
+  return disposing(factorNear(operator, point, unit), (solver) => {
+    const inverse = inverseMap(operator, solver);
+    const settings = { count, basisSize, tolerance: 1e-12, maxRestarts: MAX_RESTARTS };
+    return sides.map((t) => {
+      const map = (x: Float64Array) => inverse(dense(size, 1, x), t).data;
+      return operator.projectStates(dominantSubspace({ ...settings, start: random(1, t).data, map }), t);
+    });
+  });
+}
+
+/** About `count` finite eigenvalues near `point` and its conjugate, nearest first, with both halves of each pair. */
+export function eigenvaluesNear(operator: Operator, point: Complex, count: number, unit = 1): Complex[] {
+  const [basis] = subspacesNear(operator, point, count, unit, false);
   const away = ({ re, im }: Complex) => distance(complex(re, Math.abs(im)), point);
-  return eigenvaluesOn(operator, basis).sort((a, b) => away(a) - away(b));
+  return eigenvalues({ A: restrictedTo(operator, basis) }).sort((a, b) => away(a) - away(b));
+}
+
+/** The two sides of an eigenvalue agree to this, relatively, unless it is too ill-conditioned to be of use. */
+const SAME_EIGENVALUE = 1e-7;
+
+/**
+ * The modes of those eigenvalues that both sides find, from one factorization. Of a repeated one there may be more
+ * copies, which a search of the deflated operator finds. @throws ILL_CONDITIONED
+ */
+export function modesNear(operator: Operator, point: Complex, count: number, unit: number): Modes {
+  const [right, left] = subspacesNear(operator, point, count, unit, !operator.symmetric || point.im !== 0);
+  if (!left) return biorthogonal(operator, right, right);
+  const forms = [restrictedTo(operator, right), restrictedTo(dualOperator(operator), left)].map((A) =>
+    schurForm({ A }),
+  );
+  const chosen = forms.map(({ eigenvalues }) => eigenvalues.map(() => false));
+  forms[0].eigenvalues.forEach((value, i) => {
+    const isSame = (other: Complex, j: number) =>
+      !chosen[1][j] &&
+      Math.sign(other.im) === Math.sign(value.im) &&
+      distance(other, value) <= SAME_EIGENVALUE * modulus(value);
+    const j = forms[1].eigenvalues.findIndex(isSame);
+    if (j >= 0) chosen[0][i] = chosen[1][j] = true;
+  });
+  const [V, W] = [right, left].map((basis, side) => {
+    const { Z, count } = reorderSchur(forms[side], chosen[side]);
+    return multiply(basis, columnRange(Z, 0, count));
+  });
+  return biorthogonal(operator, V, W);
 }
 
 /** Eigenvalues this close, next to their modulus, share one subspace. */
@@ -128,8 +161,12 @@ export function modesOf(operator: Operator, values: readonly Complex[], nearZero
   return biorthogonal(operator, right, left);
 }
 
+export function joinedModes(operator: Operator, first: Modes, second: Modes): Modes {
+  return biorthogonal(operator, hstack(first.right, second.right), hstack(first.left, second.left));
+}
+
 /** @throws ILL_CONDITIONED if the two subspaces are all but orthogonal. */
-export function biorthogonal(operator: Operator, right: DenseMatrix, left: DenseMatrix): Modes {
+function biorthogonal(operator: Operator, right: DenseMatrix, left: DenseMatrix): Modes {
   const overlap = transposeTimes(left, operator.applyE(right));
   const units = reciprocals(columnNorms(overlap).map((norm) => norm || 1));
   const factors = lu(scaleColumns(overlap, units));

@@ -67,6 +67,8 @@ export interface SpectrumEstimate {
   readonly candidates: Complex[];
   /** The cost of one factorization, in solves. */
   readonly cost: number;
+  /** C (sE - A)^-1 B at the real point, at or next to 0, where it was factored. */
+  readonly slowSample?: { readonly point: number; readonly value: DenseMatrix };
 }
 
 const ARNOLDI_STEPS = 10;
@@ -79,7 +81,7 @@ const [CANDIDATE_RESIDUAL, CANDIDATE_ROUNDING, CANDIDATE_GROWTH] = [0.03, 1e3, 0
 /** Ritz values of a symmetric pencil within this slope of the negative real axis count as real. */
 const NEARLY_REAL = 0.3;
 
-/** Cost: one factorization and about 20 solves with one column. */
+/** Cost: one factorization and about 20 solves with one column, and one with B. */
 export function estimateSpectrum(operator: Operator): SpectrumEstimate {
   const start = operator.projectEquations(seededRandom().matrix(operator.size, 1));
   const steps = Math.min(ARNOLDI_STEPS, operator.finiteStates);
@@ -109,6 +111,7 @@ export function estimateSpectrum(operator: Operator): SpectrumEstimate {
         surelyStable: definite && shift.re === 0 && negativeEigenvalues === 0,
         candidates: [...candidates, ...fast.filter(({ re }) => re > CANDIDATE_GROWTH * largest)],
         cost,
+        slowSample: { point: shift.re, value: multiply(operator.C, solve(operator.B)) },
       };
     },
   );

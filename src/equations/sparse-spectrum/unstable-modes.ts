@@ -4,14 +4,14 @@
 // unstable one, so its residual either falls to nothing or turns into the unstable modes that it contains.
 import { DsysError } from '../../../lib/errors.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
-import { hstack, sum, transpose, zeros } from '../../linalg/dense.js';
+import { sum, transpose, zeros } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
 import { isSafelyStable } from '../../pencil/stability-region.js';
 import { continuousOperator, deflatedOperator, type Modes } from '../../systems/operator/derived.js';
 import type { Operator } from '../../systems/operator/operator.js';
 import { runAdi, type AdiOptions, type AdiResult } from '../low-rank/adi.js';
 import type { LowRankEquation } from '../low-rank/adi-iterate.js';
-import { biorthogonal, eigenvaluesNear, modesOf } from './eigen-search.js';
+import { eigenvaluesNear, joinedModes, modesOf } from './eigen-search.js';
 import { estimateSpectrum, type SpectrumEstimate } from './ritz.js';
 
 export const MAX_UNSTABLE_POLES = 100;
@@ -28,6 +28,13 @@ const [MEAN_ROUNDING, MEAN_SHARE] = [1e-13, 1e-3];
 const REGULAR_SHARE = 0.37;
 
 export type DeflatedModes = Pick<StableSplit, 'modes' | 'spectrum' | 'regularPoint' | 'cleared'>;
+
+export const noModes = ({ size }: Operator): Modes => ({ right: zeros(size, 0), left: zeros(size, 0) });
+
+function spectrumOrNone(continuous: Operator): SpectrumEstimate {
+  if (continuous.finiteStates > 0) return estimateSpectrum(continuous);
+  return { smallest: 1, largest: 1, definite: false, surelyStable: true, candidates: [], cost: 1 };
+}
 
 /** An operator as the sum of a few modes that are not safely stable, and the rest. */
 export class StableSplit {
@@ -46,18 +53,40 @@ export class StableSplit {
     readonly whole: Operator,
     earlier?: DeflatedModes,
   ) {
-    this.modes = earlier?.modes ?? { right: zeros(whole.size, 0), left: zeros(whole.size, 0) };
+    this.modes = earlier?.modes ?? noModes(whole);
     this.regularPoint = earlier?.regularPoint;
-    this.cleared = earlier?.cleared ?? [];
+    this.cleared = [...(earlier?.cleared ?? [])];
     this.update(earlier?.spectrum);
     while (this.spectrum.candidates.some((candidate) => this.examine(candidate)));
+  }
+
+  /** For an operator whose unstable poles the caller knows: nothing is searched for until `examine` is called. */
+  static ofStable(operator: Operator): StableSplit {
+    const spectrum = { ...spectrumOrNone(continuousOperator(operator)), candidates: [] };
+    return new StableSplit(operator, {
+      modes: noModes(operator),
+      spectrum,
+      regularPoint: undefined,
+      cleared: [],
+    });
+  }
+
+  /** What has been found so far, without native memory. */
+  deflatedModes(): DeflatedModes {
+    const { modes, spectrum, regularPoint, cleared } = this;
+    return { modes, spectrum: { ...spectrum, candidates: [] }, regularPoint, cleared: [...cleared] };
+  }
+
+  /** The point of rest, s = 0 or z = 1; or one beside it, if a pole there was deflated. */
+  pointNearRest(): Complex {
+    const s = this.regularPoint ?? 0;
+    return complex(this.whole.sampleTime === 0 ? s : (1 + s) / (1 - s));
   }
 
   private update(spectrum?: SpectrumEstimate): void {
     this.stable = { ...deflatedOperator(this.whole, this.modes), regularPoint: this.regularPoint };
     this.continuous = continuousOperator(this.stable);
-    const none = { smallest: 1, largest: 1, definite: false, surelyStable: true, candidates: [], cost: 1 };
-    this.spectrum = spectrum ?? (this.stable.finiteStates > 0 ? estimateSpectrum(this.continuous) : none);
+    this.spectrum = spectrum ?? spectrumOrNone(this.continuous);
   }
 
   /** Moves the unstable eigenvalues near a point of `continuous` to the modes, and tells whether there were any. */
@@ -101,11 +130,7 @@ export class StableSplit {
     const gap = Math.min(largest, ...found.filter((value) => !isAtZero(value)).map(modulus));
     if (spread >= 0) this.regularPoint = REGULAR_SHARE * gap;
     const added = modesOf(this.continuous, kept, spread < 0 ? 0 : Math.max(3 * spread, 0.01 * gap));
-    this.modes = biorthogonal(
-      this.whole,
-      hstack(this.modes.right, added.right),
-      hstack(this.modes.left, added.left),
-    );
+    this.modes = joinedModes(this.whole, this.modes, added);
     this.update();
     return true;
   }

@@ -23,7 +23,7 @@ import type { RankOptions } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
-import { sumOfParts } from '../../systems/connect/assemble.js';
+import { differenceOfParts, sumOfParts } from '../../systems/connect/assemble.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
 import {
@@ -33,8 +33,7 @@ import {
   type DenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
-import { difference } from '../measure.js';
-import { project, squareRoot, truncationBound, type Bases } from '../square-root.js';
+import { project, squareRoot, truncationBound, type Bases } from '../balancing/square-root.js';
 import { parameterWeights } from './parameter-weights.js';
 
 export type Parameter = number | ArrayLike<number>;
@@ -248,7 +247,9 @@ export function parametricReduction(
           code: 'EXTRAPOLATED',
           message: 'The parameter lies outside the range of the samples.',
         });
-      const measuredError = given ? linfNorm(makeSystem(difference(given, model), model), ranks).norm : null;
+      const measuredError = given
+        ? linfNorm(makeSystem(differenceOfParts(given, model), model), ranks).norm
+        : null;
       return { model, order: finite.A.rows, stable, measuredError, warnings: notices };
     },
   };

@@ -20,11 +20,11 @@ import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { defaultRankTolerance, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { differenceOfParts } from '../../systems/connect/assemble.js';
 import { dss } from '../../systems/state-space/construct.js';
 import { makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
-import { difference } from '../measure.js';
+import { admissibleOrders, squareRoot, truncationBound } from '../balancing/square-root.js';
 import { checkTarget, DEFAULT_RELATIVE_TOLERANCE, type ReductionTarget } from '../options.js';
-import { admissibleOrders, squareRoot, truncationBound } from '../square-root.js';
 
 /** E[k] x(k + 1) = A[k] x(k) + B[k] u(k), y(k) = C[k] x(k) + D[k] u(k), repeating. The sizes may vary with k. */
 export interface PeriodicSystem<M = DenseMatrix> {
@@ -192,7 +192,7 @@ export function periodicBalancedTruncation(
 
   const small = lifted(model);
   const errorBound = sum(dynamic.map(({ values }, k) => truncationBound(values, orders[k])));
-  const measuredError = verify ? linfNorm(makeSystem(difference(full, small), full)).norm : null;
+  const measuredError = verify ? linfNorm(makeSystem(differenceOfParts(full, small), full)).norm : null;
   if ((measuredError ?? errorBound) > allowed)
     warnings.push({
       code: 'TOLERANCE_NOT_MET',

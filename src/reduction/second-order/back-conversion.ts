@@ -1,7 +1,8 @@
 // Arnoldi's process on the first-order form, keeping the zero Markov parameter that lets the result be converted back
 // (Salimbahrami and Lohmann). k coordinates match 2k - 1 moments, or 4k - 1 with two sides.
-import { DsysError, hasCode } from '../../../lib/errors.js';
-import { checkType } from '../../arguments/checks.js';
+import { hasCode } from '../../../lib/errors.js';
+import { withDefault } from '../../arguments/option-table.js';
+import { refusal } from '../../arguments/wording.js';
 import { negate, transposeTimes } from '../../linalg/arithmetic.js';
 import { arnoldi } from '../../linalg/arnoldi.js';
 import { matrixCombination } from '../../linalg/combination.js';
@@ -12,13 +13,13 @@ import { maxAbs } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { LinearMap } from '../../systems/operator/operator.js';
-import { isSecondOrder, secondOrderMatrices } from '../../systems/second-order/second-order.js';
+import { secondOrderMatrices } from '../../systems/second-order/second-order.js';
 import type { Realization } from '../../systems/state-space/system.js';
-import type { Method } from '../reducer.js';
-import { formedProblem } from '../structured/problem.js';
-import { directReducer } from '../structured/projections.js';
+import { defaultPoint } from '../interpolation/structured-moments.js';
+import { directReducer, secondOrderMethod } from '../method.js';
+import { twoSided } from '../options.js';
 import { secondOrderForm } from './conversion.js';
-import { requireSingleChannel, singlePoint, withShifted, type Shifted } from './shifted.js';
+import { checkShifted, shiftedOptions, withShifted, type Shifted } from './shifted.js';
 
 /** Up to `count` Arnoldi vectors. `last` takes the place of the final one, unless it adds nothing. */
 function krylovBasis(A: LinearMap, start: DenseMatrix, count: number, last?: DenseMatrix): DenseMatrix {
@@ -33,9 +34,10 @@ function acceleration({ matrices: { M, B } }: Shifted): DenseMatrix {
   return disposing(matrixCombination([M]), (combination) => {
     const mass = combination.factorReal([1]);
     if (mass) return vstack(zeros(B.rows, 1), mass.solve(B));
-    throw new DsysError(
+    throw refusal(
       'UNSUPPORTED',
-      'One-sided back conversion needs an invertible M. Pass twoSided, or use sqa.',
+      (spell) =>
+        `One-sided back conversion needs an invertible M. Pass ${spell('twoSided', true)}, or use ${spell('method', 'sqa')}.`,
     );
   });
 }
@@ -58,35 +60,43 @@ function firstOrderModel(shifted: Shifted, states: number, twoSided: boolean): R
   };
 }
 
-export const backConversion: Method = {
+export const backConversion = secondOrderMethod({
   name: 'back-conversion',
-  options: ['points', 'twoSided', 'frequencyScale', 'band'],
-  prepare(system, options) {
-    if (!isSecondOrder(system)) return undefined;
-    requireSingleChannel('back-conversion', system);
-    checkType('twoSided', options.twoSided, 'boolean');
+  options: { ...shiftedOptions, twoSided: withDefault(twoSided, false) },
+  uses: 'terms',
+  check(system, { points }) {
+    checkShifted('back-conversion', system, points);
     if (maxAbs(system.Cv) > 0)
-      throw new DsysError(
+      throw refusal(
         'UNSUPPORTED',
-        'The method back-conversion takes no velocity outputs. Use sqa or soar.',
+        (spell) => `The method back-conversion takes no velocity outputs. Use ${spell('method', 'soar')}.`,
       );
-    const problem = formedProblem(system, options);
-    const point = singlePoint(problem, options);
-    return directReducer(problem, (order) =>
-      withShifted(secondOrderMatrices(problem.terms), point, options.frequencyScale, (shifted) => {
+  },
+  prepare(problem, { points, frequencyScale, twoSided }) {
+    const point = points?.[0] ?? defaultPoint(problem);
+    return directReducer(problem.original.coordinates, (order) =>
+      withShifted(secondOrderMatrices(problem.terms), point.re, frequencyScale, (shifted) => {
         // A projection that breaks down at one order seldom does at the next below.
         for (let size = order; ; size--)
           try {
-            const first = firstOrderModel(shifted, 2 * size, options.twoSided ?? false);
-            const { condition, ...matrices } = secondOrderForm(first, false);
-            const notes = [
-              `Moments were matched at ${point}. The conversion has the condition ${condition.toExponential(1)}.`,
-            ];
-            return problem.candidate(shifted.unshifted(matrices), { notes });
+            const { condition, ...matrices } = secondOrderForm(
+              firstOrderModel(shifted, 2 * size, twoSided),
+              false,
+            );
+            return {
+              part: shifted.unshifted(matrices),
+              notes: [
+                `Moments were matched at ${point.re}. The conversion has the condition ${condition.toExponential(1)}.`,
+              ],
+              shortfall:
+                size < order
+                  ? 'the projection or its conversion breaks down at the orders above'
+                  : 'the Krylov spaces give no more',
+            };
           } catch (error) {
             if (size === 0 || !hasCode(error, 'SINGULAR_MATRIX', 'ILL_CONDITIONED')) throw error;
           }
       }),
     );
   },
-};
+});

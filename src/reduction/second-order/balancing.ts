@@ -2,26 +2,24 @@
 //
 // The variants are those of Chahlaoui, Lemonnier, Vandendorpe and Van Dooren, "Second-order balanced truncation", of
 // Meyer and Srinivasan, which that paper restates, and of Reis and Stykel.
-import { DsysError } from '../../../lib/errors.js';
-import { checkChoice } from '../../arguments/checks.js';
+import { choiceOption } from '../../arguments/option-table.js';
+import { refusal } from '../../arguments/wording.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
-import { block, identity, transpose, vstack } from '../../linalg/dense.js';
+import { block, identity, range, transpose, vstack } from '../../linalg/dense.js';
 import { invertibleLu, lu, solveRight } from '../../linalg/lu.js';
 import { once } from '../../linalg/once.js';
 import { qr } from '../../linalg/qr.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import {
-  isSecondOrder,
-  secondOrderMatrices,
-  secondOrderTerms,
-} from '../../systems/second-order/second-order.js';
-import type { Method } from '../reducer.js';
-import { squareRoot, type SquareRoot } from '../square-root.js';
-import { energyProjections, galerkin, keptModes } from '../structured/dominant.js';
-import { formedProblem, projectKeepingSymmetry, type FormedProblem } from '../structured/problem.js';
-import { projectingReducer, type Projection, type Projections } from '../structured/projections.js';
-import type { StandIn } from '../structured/stand-in.js';
-import { standInFactors, type SecondOrderFactors } from './factors.js';
+import { secondOrderMatrices, secondOrderTerms } from '../../systems/second-order/second-order.js';
+import { energyProjections, galerkin, keptModes, type Projection } from '../balancing/energy-projections.js';
+import { squareRoot, type SquareRoot } from '../balancing/square-root.js';
+import { secondOrderMethod, type Reducer } from '../method.js';
+import { band } from '../options.js';
+import type { StructuredProblem } from '../problem/problem.js';
+import type { DenseTerms } from '../problem/spectrum.js';
+import { projectKeepingSymmetry } from '../problem/structured.js';
+import type { Reduced } from '../reduced.js';
+import { surrogateFactors, type SecondOrderFactors } from './factors.js';
 import { balancingVariants, type BalancingVariant } from './variants.js';
 
 /** Below this reciprocal condition, the kept positions and velocities do not belong together. */
@@ -39,15 +37,14 @@ function atZeroVelocity(position: DenseMatrix, velocity: DenseMatrix): DenseMatr
 interface Variant {
   readonly values: Float64Array;
   readonly rank: number;
-  readonly way: Projection;
+  readonly projection: Projection;
 }
 
 function variantsOf(
-  problem: FormedProblem,
-  standIn: StandIn,
+  problem: StructuredProblem,
   factors: SecondOrderFactors,
 ): Record<BalancingVariant, () => Variant> {
-  const { terms, rigidModes } = standIn;
+  const { terms, rigidModes } = problem.surrogate;
   const { M, D, K, B, C, Cv, Du } = secondOrderMatrices(terms);
   const { controllability: R, observability: L } = factors;
   const mass = once(() => invertibleLu(M, 'M, which this variant divides by,'));
@@ -64,22 +61,22 @@ function variantsOf(
     root: SquareRoot,
     left: (bases: ReturnType<SquareRoot['bases']>) => DenseMatrix,
   ): Variant {
-    const way: Projection = (order) => {
+    const projection: Projection = (order) => {
       if (order > rankOf(root)) return undefined;
       const bases = root.bases(order, true);
       const reduced = projectKeepingSymmetry(terms, bases.right, qr(left(bases)).basis());
-      return problem.candidate(reduced, { notes: [`Second-order balancing, variant ${name}.`] });
+      return { part: reduced, notes: [`Second-order balancing, variant ${name}.`] };
     };
-    return { values: root.values, rank: rankOf(root), way };
+    return { values: root.values, rank: rankOf(root), projection };
   }
 
   // The equation is divided by M as it was given. In the units of `terms` that weighs the rows by the squared units.
   const squaredUnits = problem.terms.units.map((unit) => unit ** 2);
-  const divided = (right: DenseMatrix) => mass().solve(problem.standIns.weighed(squaredUnits, right), true);
+  const divided = (right: DenseMatrix) => mass().solve(problem.surrogate.weighed(squaredUnits, right), true);
 
   function both(): Variant {
     const rank = Math.min(rankOf(positions()), rankOf(velocities()));
-    const way: Projection = (order) => {
+    const projection: Projection = (order) => {
       if (order > rank) return undefined;
       const [p, v] = [positions().bases(order), velocities().bases(order)];
       const T = transposeTimes(p.left, v.right);
@@ -96,9 +93,9 @@ function variantsOf(
         Du,
       });
       const note = `Second-order balancing, variant both. The map from velocities to positions has the condition ${(1 / inverseCondition).toExponential(1)}.`;
-      return problem.candidate(reduced, { notes: [note] });
+      return { part: reduced, notes: [note] };
     };
-    return { values: positions().values, rank, way };
+    return { values: positions().values, rank, projection };
   }
 
   return {
@@ -120,62 +117,56 @@ function variantsOf(
       return {
         values,
         rank,
-        way: galerkin(problem, standIn, rigidModes, positions().bases(rank).right, note),
+        projection: galerkin(problem, rigidModes, positions().bases(rank).right, note),
       };
     },
   };
 }
 
-function named(name: BalancingVariant, { values, rank, way }: Variant): Projections {
-  const insisting: Projection = (order) => {
-    const candidate = way(order);
-    if (candidate) return candidate;
-    throw new DsysError(
+function byVariant(name: BalancingVariant, { values, rank, projection }: Variant): Reducer<DenseTerms> {
+  function build(order: number): Reduced<DenseTerms> {
+    const reduced = projection(order);
+    if (reduced) return reduced;
+    throw refusal(
       'ILL_CONDITIONED',
-      `At order ${order} the variant ${name} keeps positions and velocities that do not belong together. Try another order, or leave variant out.`,
+      (spell) =>
+        `At order ${order} the variant ${name} keeps positions and velocities that do not belong together. Try another order, or leave ${spell('variant')} out.`,
     );
-  };
-  return { values, orders: [0, rank], ways: [insisting] };
+  }
+  return { values, orders: range(0, rank + 1), build };
 }
 
-function projectionsOf(
-  problem: FormedProblem,
-  standIn: StandIn,
-  isLimited: boolean,
-  variant?: BalancingVariant,
-): Projections {
-  const kept = keptModes(problem, standIn);
-  if (variant && kept.cols > 0)
-    throw new DsysError(
-      'UNSTABLE',
-      `The variant ${variant} cannot keep the rigid-body or unstable modes of this model. Leave variant out.`,
-    );
-  const factors = standInFactors(standIn, problem.standIns.contour, isLimited);
-  const variants = variantsOf(problem, standIn, factors);
-  if (variant) return named(variant, variants[variant]());
-
-  const symmetric = variants['symmetric-free-velocity']();
-  const ways = energyProjections(problem, standIn, kept, [
-    factors.controllability.position,
-    factors.observability.velocity,
-  ]);
-  if (kept.cols === 0)
-    ways.push(
-      ...(problem.isSymmetric ? [symmetric] : [variants.both(), variants.velocity()]).map(({ way }) => way),
-    );
-  return { values: symmetric.values, orders: [kept.cols, standIn.size], ways };
-}
-
-export const secondOrderBalancing: Method = {
+export const secondOrderBalancing = secondOrderMethod({
   name: 'bt',
-  options: ['variant', 'band', 'lowRank'],
-  prepare(system, options) {
-    if (!isSecondOrder(system)) return undefined;
-    const variant = options.variant as BalancingVariant | undefined;
-    checkChoice('variant', variant, balancingVariants);
-    const problem = formedProblem(system, options);
-    return projectingReducer(problem, (standIn) =>
-      projectionsOf(problem, standIn, options.band !== undefined, variant),
-    );
+  options: {
+    variant: choiceOption('which Gramians of a second-order model are balanced', balancingVariants),
+    band,
   },
-};
+  uses: 'surrogate',
+  prepare(problem, { variant }) {
+    const kept = keptModes(problem);
+    if (variant && kept.cols > 0)
+      throw refusal(
+        'UNSTABLE',
+        (spell) =>
+          `The variant ${variant} cannot keep the rigid-body or unstable modes of this model. Leave ${spell('variant')} out.`,
+      );
+    const factors = surrogateFactors(problem.surrogate, problem.contour, problem.band !== undefined);
+    const variants = variantsOf(problem, factors);
+    if (variant) return byVariant(variant, variants[variant]());
+
+    const symmetric = variants['symmetric-free-velocity']();
+    const named =
+      kept.cols > 0 ? [] : problem.isSymmetric ? [symmetric] : [variants.both(), variants.velocity()];
+    const projections = [
+      ...energyProjections(problem, kept, [factors.controllability.position, factors.observability.velocity]),
+      ...named.map(({ projection }) => projection),
+    ];
+    const orders = range(kept.cols, problem.surrogate.size + 1);
+    return {
+      values: symmetric.values,
+      orders,
+      build: (order) => projections.flatMap((one) => one(order) ?? []),
+    };
+  },
+});

@@ -17,9 +17,9 @@ import type { DenseMatrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { secondOrderMatrices, type SecondOrderMatrices } from '../../systems/second-order/second-order.js';
 import { scaleRealization } from '../../systems/transform/balance.js';
-import type { Contour } from '../structured/contour.js';
-import { factorOf, snapshots } from '../structured/snapshots.js';
-import type { StandIn } from '../structured/stand-in.js';
+import { factorOf, snapshots } from '../balancing/snapshots.js';
+import type { Contour } from '../problem/contour.js';
+import type { StructuredSurrogate } from '../problem/problem.js';
 
 /** A Gramian is Z Z' with Z = [position; velocity]. */
 export interface FactorBlocks {
@@ -63,7 +63,10 @@ export function denseFactors(
   };
 }
 
-function sampledFactors({ terms, size, spectrum }: StandIn, contour: Contour): SecondOrderFactors {
+function sampledFactors(
+  { terms, size, spectrum }: StructuredSurrogate,
+  contour: Contour,
+): SecondOrderFactors {
   const { M, D, Cv } = secondOrderMatrices(terms);
   const [right, left] = [false, true].map((transposed) => snapshots(terms, spectrum, contour, transposed));
   const stacked = (
@@ -89,9 +92,13 @@ function sampledFactors({ terms, size, spectrum }: StandIn, contour: Contour): S
 }
 
 /** The Gramians proper where they exist and all frequencies count; otherwise their integrals along the contour. */
-export function standInFactors(standIn: StandIn, contour: Contour, isLimited: boolean): SecondOrderFactors {
-  const matrices = secondOrderMatrices(standIn.terms);
-  const { marginal, unstable } = standIn.spectrum;
+export function surrogateFactors(
+  surrogate: StructuredSurrogate,
+  contour: Contour,
+  isLimited: boolean,
+): SecondOrderFactors {
+  const matrices = secondOrderMatrices(surrogate.terms);
+  const { marginal, unstable } = surrogate.spectrum;
   const hasMass = (lu(matrices.M)?.reciprocalCondition() ?? 0) > 1e-13;
   if (hasMass && !isLimited && marginal.length + unstable.length === 0)
     try {
@@ -99,5 +106,5 @@ export function standInFactors(standIn: StandIn, contour: Contour, isLimited: bo
     } catch (error) {
       if (!hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) throw error;
     }
-  return sampledFactors(standIn, contour);
+  return sampledFactors(surrogate, contour);
 }

@@ -1,33 +1,28 @@
-// The Gramians of a second-order model, and projection on their dominant eigenspaces.
+// The Gramians of a second-order model, dense or of low rank.
 import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkChoice, checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
+import { checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
 import { limitsOf } from '../../equations/low-rank/arguments.js';
 import type { Limits } from '../../equations/low-rank/solution.js';
 import { gramianEquations } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
-import { columnRange } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
-import { svd } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { MAX_DENSE_STATES } from '../../systems/limits.js';
 import { secondOrderOperator, type SecondOrderOperator } from '../../systems/operator/second-order.js';
 import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   denseMatrices,
-  isSecondOrder,
   requireSecondOrder,
   secondOrderMatrices,
   secondOrderTerms,
   type SecondOrderSystem,
 } from '../../systems/second-order/second-order.js';
 import { equilibrateTerms } from '../../systems/second-order/terms.js';
-import { MAX_DENSE_STATES } from '../../systems/state-space/system.js';
-import type { Method } from '../reducer.js';
-import { formedProblem, projectKeepingSymmetry } from '../structured/problem.js';
-import { directReducer } from '../structured/projections.js';
-import { spectrumOf } from '../structured/spectrum.js';
+import { ALWAYS_DENSE_COORDINATES } from '../limits.js';
+import { spectrumOf } from '../problem/spectrum.js';
 import { blocksOf, denseFactors, type SecondOrderFactors } from './factors.js';
 import { krylovGramian } from './rational-krylov.js';
 
@@ -48,7 +43,6 @@ export interface SecondOrderGramians extends SecondOrderFactors {
   readonly warnings: Warning[];
 }
 
-const DENSE_COORDINATES = 400;
 const singularMass = () =>
   new DsysError(
     'SINGULAR_MATRIX',
@@ -119,7 +113,8 @@ export function secondOrderGramians(
   checkCount('maxIterations', maxIterations, 1);
   const discrete = system.sampleTime !== 0;
   const lowRank =
-    options.lowRank ?? (system.M.kind === 'sparse' && system.coordinates > DENSE_COORDINATES && !discrete);
+    options.lowRank ??
+    (system.M.kind === 'sparse' && system.coordinates > ALWAYS_DENSE_COORDINATES.polynomial && !discrete);
   if (lowRank && discrete)
     throw new DsysError('UNSUPPORTED', 'Low-rank second-order Gramians are for continuous time.');
   if (!lowRank && system.states > MAX_DENSE_STATES)
@@ -161,32 +156,3 @@ export function secondOrderGramians(
     };
   });
 }
-
-export const gramianBlocks = [
-  'controllability-position',
-  'controllability-velocity',
-  'observability-position',
-  'observability-velocity',
-] as const;
-
-/** Galerkin projection on the leading eigenvectors of one block. The values of the result are its eigenvalues. */
-export const dominantGramian: Method = {
-  name: 'dominant-gramian',
-  options: ['gramian', 'lowRank', 'maxIterations', 'band'],
-  prepare(system, options) {
-    if (!isSecondOrder(system)) return undefined;
-    const { gramian = gramianBlocks[0], lowRank, maxIterations, onProgress } = options;
-    checkChoice('gramian', gramian, gramianBlocks);
-    const gramians = secondOrderGramians(system, { lowRank, maxIterations, onProgress });
-    const side = gramian.startsWith('controllability') ? gramians.controllability : gramians.observability;
-    const { U, values } = svd(gramian.endsWith('position') ? side.position : side.velocity);
-    const problem = formedProblem(system, options);
-    const build = (order: number) =>
-      problem.candidate(projectKeepingSymmetry(secondOrderTerms(system), columnRange(U, 0, order)));
-    return {
-      ...directReducer(problem, build, U.cols),
-      hankelSingularValues: values.map((value) => value ** 2),
-      warnings: gramians.warnings,
-    };
-  },
-};

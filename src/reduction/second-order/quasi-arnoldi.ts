@@ -22,11 +22,10 @@ import { newDirection } from '../../linalg/gram-schmidt.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { isSecondOrder, type SecondOrderMatrices } from '../../systems/second-order/second-order.js';
-import type { Method } from '../reducer.js';
-import { formedProblem } from '../structured/problem.js';
-import { directReducer } from '../structured/projections.js';
-import { requireSingleChannel, singlePoint, withShifted, type Shifted } from './shifted.js';
+import type { SecondOrderMatrices } from '../../systems/second-order/second-order.js';
+import { defaultPoint } from '../interpolation/structured-moments.js';
+import { directReducer, secondOrderMethod } from '../method.js';
+import { checkShifted, shiftedOptions, withShifted, type Shifted } from './shifted.js';
 
 /** A Q = Q R + P T and A P = Q S, where Q and P are each orthonormal, R and T triangular and S Hessenberg. */
 export interface QuasiArnoldi {
@@ -131,29 +130,26 @@ function modelOf({ b, l, matrices }: Shifted, decomposition: QuasiArnoldi): Seco
   };
 }
 
-export const structuredQuasiArnoldi: Method = {
+export const structuredQuasiArnoldi = secondOrderMethod({
   name: 'sqa',
-  options: ['points', 'frequencyScale', 'band'],
-  prepare(system, options) {
-    if (!isSecondOrder(system)) return undefined;
-    requireSingleChannel('sqa', system);
-    const problem = formedProblem(system, options);
-    const point = singlePoint(problem, options);
-    return directReducer(
-      problem,
-      (order) =>
-        withShifted(system, point, options.frequencyScale, (shifted) => {
-          const steps = frobeniusNorm(shifted.b) > 0 ? order : 0;
-          const decomposition = quasiArnoldi(shifted.A, shifted.b, steps);
-          const { breakdown, step } = decomposition;
-          const exact =
-            breakdown === 'none'
-              ? []
-              : [`Step ${step} ended in a breakdown of type ${breakdown}, so the model is exact.`];
-          const notes = [`Moments were matched at ${point}.`, ...exact];
-          return problem.candidate(shifted.unshifted(modelOf(shifted, decomposition)), { notes });
-        }),
-      system.coordinates + 1,
+  options: shiftedOptions,
+  uses: 'terms',
+  check: (system, { points }) => checkShifted('sqa', system, points),
+  prepare(problem, { points, frequencyScale }) {
+    const point = points?.[0] ?? defaultPoint(problem);
+    return directReducer(problem.original.coordinates + 1, (order) =>
+      withShifted(problem.original, point.re, frequencyScale, (shifted) => {
+        const decomposition = quasiArnoldi(shifted.A, shifted.b, frobeniusNorm(shifted.b) > 0 ? order : 0);
+        const { breakdown, step } = decomposition;
+        const exact =
+          breakdown === 'none'
+            ? []
+            : [`Step ${step} ended in a breakdown of type ${breakdown}, so the model is exact.`];
+        return {
+          part: shifted.unshifted(modelOf(shifted, decomposition)),
+          notes: [`Moments were matched at ${point.re}.`, ...exact],
+        };
+      }),
     );
   },
-};
+});

@@ -27,7 +27,7 @@ import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { factorNear, splitFor } from '../../systems/operator/operator.js';
 import type { SecondOrderOperator } from '../../systems/operator/second-order.js';
 import { secondOrderTerms } from '../../systems/second-order/second-order.js';
-import { spectrumOf } from '../structured/spectrum.js';
+import { spectrumOf } from '../problem/spectrum.js';
 import { blocksOf, denseFactors, type FactorBlocks } from './factors.js';
 
 /**

@@ -1,7 +1,8 @@
 // The recursive low-rank methods SRLRG and SRLRH of Chahlaoui: the Gramians of a difference scheme are summed step by
 // step, and cut back to k columns each time. One factorization serves all steps.
-import { DsysError, type Warning } from '../../../lib/errors.js';
-import { checkCount, checkPositive } from '../../arguments/checks.js';
+import { invalidArgument } from '../../arguments/checks.js';
+import { choiceOption, countOption, positiveOption } from '../../arguments/option-table.js';
+import { advice, refusal } from '../../arguments/wording.js';
 import { add, apply, multiply, negate, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { columnRange, hstack, rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
@@ -13,20 +14,15 @@ import { disposing } from '../../linalg/sparse-combination.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import {
-  checkScheme,
+  differenceSchemes,
   discretizeSecondOrder,
   spectralRadius,
 } from '../../systems/second-order/difference-schemes.js';
-import {
-  isSecondOrder,
-  secondOrderTerms,
-  type SecondOrderSystem,
-} from '../../systems/second-order/second-order.js';
-import type { MethodOptions } from '../options.js';
-import type { Method } from '../reducer.js';
-import type { Bases } from '../square-root.js';
-import { formedProblem, projectKeepingSymmetry } from '../structured/problem.js';
-import { directReducer } from '../structured/projections.js';
+import { secondOrderTerms, type SecondOrderSystem } from '../../systems/second-order/second-order.js';
+import type { Bases } from '../balancing/square-root.js';
+import { directReducer, secondOrderMethod, type Method } from '../method.js';
+import { band, type MethodOptions } from '../options.js';
+import { projectKeepingSymmetry } from '../problem/structured.js';
 
 /** By default the sum runs for this many time constants of the slowest decay, within these numbers of steps. */
 const [TIME_CONSTANTS, MIN_STEPS, MAX_STEPS] = [8, 200, 10_000];
@@ -55,9 +51,10 @@ function recursion(
     const right = hstack(vstack(s2, negate(solver.solve(add(apply(K, s1), apply(D, s2))))), b);
     const left = hstack(vstack(negate(apply(K, y, true)), subtract(r1, apply(D, y, true))), c);
     if (!(maxAbs(right) < DIVERGED * (maxAbs(b) || 1) && maxAbs(left) < DIVERGED * (maxAbs(c) || 1)))
-      throw new DsysError(
+      throw refusal(
         'UNSTABLE',
-        'The difference scheme is unstable. Pass a shorter timeStep, or use bt.',
+        (spell) =>
+          `The difference scheme is unstable. Pass a shorter ${spell('timeStep')}, or use ${spell('method', 'bt')}.`,
       );
     const joint = isHankel ? svd(transposeTimes(left, right), 'full') : undefined;
     S = multiply(right, leading(joint?.V ?? svd(right).V));
@@ -73,53 +70,74 @@ function recursion(
   return { right: basis(rowRange(S, n)), left: basis(solver.solve(rowRange(R, n), true)), change };
 }
 
-function differenceScheme(system: SecondOrderSystem, { timeStep, scheme }: MethodOptions): SecondOrderSystem {
+const singularMass = () =>
+  refusal(
+    'UNSUPPORTED',
+    (spell) => `The recursive methods need an invertible M. Use ${spell('method', 'bt')}.`,
+  );
+
+function differenceScheme(
+  system: SecondOrderSystem,
+  { timeStep, scheme }: Pick<MethodOptions, 'timeStep' | 'scheme'>,
+): SecondOrderSystem {
   if (system.sampleTime !== 0) {
     if (timeStep === undefined && scheme === undefined) return system;
-    throw new DsysError('INVALID_ARGUMENT', 'A discrete-time model takes neither timeStep nor scheme.');
+    throw refusal(
+      'INVALID_ARGUMENT',
+      (spell) => `A discrete-time model takes neither ${spell('timeStep')} nor ${spell('scheme')}.`,
+    );
   }
   const fastest = Math.sqrt(spectralRadius(system.K, system.M));
-  if (!(fastest < Infinity))
-    throw new DsysError('UNSUPPORTED', 'The recursive methods need an invertible M. Use bt.');
+  if (!(fastest < Infinity)) throw singularMass();
   if (timeStep !== undefined && (scheme ?? 'central') === 'central' && timeStep * fastest >= 2)
-    throw new DsysError(
-      'INVALID_ARGUMENT',
-      `timeStep must be below ${(2 / fastest).toPrecision(3)}, or the scheme is unstable.`,
+    throw invalidArgument(
+      'timeStep',
+      `below ${(2 / fastest).toPrecision(3)}, or the scheme is unstable`,
+      timeStep,
     );
   const friction = scheme === 'backward' ? spectralRadius(system.D, system.M) : 0;
   return discretizeSecondOrder(system, timeStep ?? 1 / Math.max(fastest, friction), { scheme });
 }
 
 function recursiveMethod(name: string, isHankel: boolean): Method {
-  return {
+  return secondOrderMethod({
     name,
-    options: ['timeStep', 'scheme', 'maxIterations', 'band'],
-    prepare(system, options) {
-      if (!isSecondOrder(system)) return undefined;
-      checkPositive('timeStep', options.timeStep);
-      checkScheme(options.scheme);
-      checkCount('maxIterations', options.maxIterations, 1);
-      const problem = formedProblem(system, options);
-      if (problem.common.unstableOrder > 0)
-        throw new DsysError('UNSTABLE', `The method ${name} needs a stable model. Use bt.`);
-      const scheme = differenceScheme(system, options);
-      const decay = Math.min(...problem.standIns.current.spectrum.poles.map(({ re }) => Math.abs(re)));
-      const needed = TIME_CONSTANTS / (decay * (scheme === system ? 1 : scheme.sampleTime));
-      const steps = options.maxIterations ?? Math.ceil(Math.max(MIN_STEPS, Math.min(needed, MAX_STEPS)));
-      return directReducer(problem, (order) => {
+    options: {
+      timeStep: positiveOption('the step of the difference scheme, in seconds'),
+      scheme: choiceOption('the difference for the velocity', differenceSchemes),
+      maxIterations: countOption('the most steps of the recursion', 1),
+      band,
+    },
+    demands: 'stable',
+    uses: 'terms',
+    check: differenceScheme,
+    prepare({ original, kept, surrogate }, settings) {
+      if (kept.marginal.length + kept.unstable.length > 0)
+        throw refusal(
+          'UNSTABLE',
+          (spell) => `The method ${name} needs a stable model. Use ${spell('method', 'bt')}.`,
+        );
+      const scheme = differenceScheme(original, settings);
+      const decay = Math.min(...surrogate.spectrum.poles.map(({ re }) => Math.abs(re)));
+      const needed = TIME_CONSTANTS / (decay * (scheme === original ? 1 : scheme.sampleTime));
+      const steps = settings.maxIterations ?? Math.ceil(Math.max(MIN_STEPS, Math.min(needed, MAX_STEPS)));
+      const unsettled = advice(
+        'NOT_CONVERGED',
+        (spell) =>
+          `The spaces had not settled after ${steps} steps; the slowest mode needs about ${Math.ceil(needed)}. ` +
+          `Raise ${spell('maxIterations')}, or use ${spell('method', 'bt')}.`,
+      );
+      return directReducer(original.coordinates, (order) => {
         const { right, left, change } = disposing(matrixCombination([scheme.M]), (combination) => {
           const solver = combination.factorReal([1]);
-          if (!solver)
-            throw new DsysError('UNSUPPORTED', 'The recursive methods need an invertible M. Use bt.');
+          if (!solver) throw singularMass();
           return recursion(scheme, solver, order, order && steps, isHankel);
         });
-        const message = `The spaces had not settled after ${steps} steps; the slowest mode needs about ${Math.ceil(needed)}. Raise maxIterations, or use bt.`;
-        const warnings: Warning[] =
-          order > 0 && change > SUFFICIENT ? [{ code: 'NOT_CONVERGED', message }] : [];
-        return problem.candidate(projectKeepingSymmetry(secondOrderTerms(system), right, left), { warnings });
+        const part = projectKeepingSymmetry(secondOrderTerms(original), right, left);
+        return { part, warnings: order > 0 && change > SUFFICIENT ? [unsettled] : [] };
       });
     },
-  };
+  });
 }
 
 export const recursiveGramian = recursiveMethod('srlrg', false);

@@ -1,6 +1,8 @@
 // A single-input model around a real point s0, as G(s0 + unit t) = l' (I + t A)^-1 b + Du.
-import { DsysError } from '../../../lib/errors.js';
-import { checkPositive, invalidArgument } from '../../arguments/checks.js';
+import type { Complex } from '../../../lib/matrix-types.js';
+import { invalidArgument } from '../../arguments/checks.js';
+import { positiveOption } from '../../arguments/option-table.js';
+import { refusal } from '../../arguments/wording.js';
 import { add, apply, negate, subtract } from '../../linalg/arithmetic.js';
 import { matrixCombination } from '../../linalg/combination.js';
 import { complex } from '../../linalg/complex.js';
@@ -15,11 +17,10 @@ import {
   type SecondOrderMatrices,
   type SecondOrderSystem,
 } from '../../systems/second-order/second-order.js';
-import type { MethodOptions } from '../options.js';
-import { expansionPoints } from '../structured/moment-matching.js';
-import { poleAtPoint } from '../structured/moments.js';
-import type { FormedProblem } from '../structured/problem.js';
-import type { DenseTerms } from '../structured/spectrum.js';
+import { finitePoints } from '../interpolation/structured-moments.js';
+import { poleAtPoint } from '../interpolation/taylor-basis.js';
+import { band } from '../options.js';
+import type { DenseTerms } from '../problem/spectrum.js';
 
 export interface Shifted {
   /** In the variable t. */
@@ -32,20 +33,25 @@ export interface Shifted {
   unshifted(reduced: SecondOrderMatrices<DenseMatrix>): DenseTerms;
 }
 
-export function requireSingleChannel(method: string, { inputs, outputs }: SecondOrderSystem): void {
-  if (inputs !== 1 || outputs !== 1)
-    throw new DsysError(
-      'UNSUPPORTED',
-      `The method ${method} takes one input and one output, not ${inputs} and ${outputs}. Use soar.`,
-    );
-}
+export const shiftedOptions = {
+  points: finitePoints,
+  frequencyScale: positiveOption('the unit of frequency to work in, in rad/s'),
+  band,
+};
 
-export function singlePoint(problem: FormedProblem, options: MethodOptions): number {
-  checkPositive('frequencyScale', options.frequencyScale);
-  const [point, ...others] = expansionPoints(problem, options);
-  if (point.im !== 0 || others.length > 0)
-    throw invalidArgument('points', 'one real number for this method', options.points);
-  return point.re;
+export function checkShifted(
+  method: string,
+  { inputs, outputs }: SecondOrderSystem,
+  points?: readonly Complex[],
+): void {
+  if (inputs !== 1 || outputs !== 1)
+    throw refusal(
+      'UNSUPPORTED',
+      (spell) =>
+        `The method ${method} takes one input and one output, not ${inputs} and ${outputs}. Use ${spell('method', 'soar')}.`,
+    );
+  if (points && (points.length > 1 || points[0].im !== 0))
+    throw invalidArgument('points', 'one real number for this method', points);
 }
 
 /** By default the unit is about the distance to the nearest pole, which gives both halves of a vector one size. */

@@ -95,6 +95,11 @@ export function sumOfParts<M extends Matrix>(
   };
 }
 
+/** G1 - G2. */
+export function differenceOfParts(first: Realization, second: Realization): Realization {
+  return sumOfParts(first, { ...second, C: negate(second.C), D: negate(second.D) });
+}
+
 /** [G1, G2, ...]. */
 export function rowOfParts<M extends Matrix>(...parts: Realization<M>[]): Realization<M> {
   return mixPorts(appendParts(...parts), hstack(...parts.map(({ D }) => identity(D.rows))));

@@ -18,13 +18,9 @@ import { sparseCombination, type SparseCombination } from '../../linalg/sparse-c
 import type { DenseMatrix, SparseMatrix } from '../../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../../pencil/balance.js';
 import { structuralExpansion, type Expansion, type StructuralExpansion } from '../../pencil/expansion.js';
+import { QUIETLY_DENSE_STATES } from '../limits.js';
 import { ensureRegular } from '../state-space/construct.js';
-import {
-  massMatrix,
-  QUIETLY_DENSE_STATES,
-  type Realization,
-  type StateSpace,
-} from '../state-space/system.js';
+import { massMatrix, type Realization, type StateSpace } from '../state-space/system.js';
 import { scaleRealization } from '../transform/balance.js';
 import { factorCombination, timesShift, unchanged, type LinearMap, type Operator } from './operator.js';
 import { sampledExpansion, SAMPLING_NOISE } from './sampled-expansion.js';

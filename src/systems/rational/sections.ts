@@ -7,7 +7,8 @@ import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
 import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
 import { productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
-import { MAX_DENSE_STATES, type Realization } from '../state-space/system.js';
+import { MAX_DENSE_STATES } from '../limits.js';
+import type { Realization } from '../state-space/system.js';
 import type { Factors } from './types.js';
 
 export function requireRealizable(order: number): void {

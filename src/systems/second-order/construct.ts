@@ -11,9 +11,10 @@ import { disposing } from '../../linalg/sparse-combination.js';
 import { EPS, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import { nearNullVector, scaleSparse, TRIAL_POINTS } from '../../pencil/regularity.js';
 import { readNonzeroPolynomial } from '../../polynomial/scalar.js';
+import { QUIETLY_DENSE_STATES } from '../limits.js';
 import { isShapeless, portMatrix } from '../state-space/construct.js';
 import { labelKeys, readLabels } from '../state-space/labels.js';
-import { QUIETLY_DENSE_STATES, type SystemLabels } from '../state-space/system.js';
+import type { SystemLabels } from '../state-space/system.js';
 import { makeSecondOrder, secondOrderTerms, type SecondOrderSystem } from './second-order.js';
 import { makeStructured, type StructuredSystem } from './structured.js';
 import {

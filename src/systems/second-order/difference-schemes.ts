@@ -15,9 +15,7 @@ const schemes = { forward: 1, backward: 0, central: 0.5 } as const;
 export type DifferenceScheme = keyof typeof schemes;
 const POWER_STEPS = 60;
 
-export function checkScheme(scheme: DifferenceScheme | undefined): void {
-  checkChoice('scheme', scheme, Object.keys(schemes) as DifferenceScheme[]);
-}
+export const differenceSchemes = Object.keys(schemes) as DifferenceScheme[];
 
 /** About the spectral radius of M^-1 A, by the power method. Infinity for a singular M. */
 export function spectralRadius(A: Matrix, M: Matrix): number {
@@ -42,7 +40,7 @@ export function discretizeSecondOrder(
   requireSecondOrder('system', system);
   checkPositive('sampleTime', sampleTime ?? null);
   checkOptions('discretizeSecondOrder', options, ['scheme']);
-  checkScheme(options.scheme);
+  checkChoice('scheme', options.scheme, differenceSchemes);
   if (system.sampleTime !== 0)
     throw new DsysError('INVALID_ARGUMENT', 'The system is in discrete time already.');
   const [h, a] = [sampleTime, schemes[options.scheme ?? 'central']];

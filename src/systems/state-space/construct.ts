@@ -6,8 +6,9 @@ import { readMatrix, requireShape, requireSquare, type MatrixInput } from '../..
 import { isIdentity, toDense, toSparse } from '../../linalg/sparse.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
 import { requireOccupied, requireRegular } from '../../pencil/regularity.js';
+import { QUIETLY_DENSE_STATES } from '../limits.js';
 import { labelKeys, readLabels } from './labels.js';
-import { makeSystem, QUIETLY_DENSE_STATES, type StateSpace, type SystemLabels } from './system.js';
+import { makeSystem, type StateSpace, type SystemLabels } from './system.js';
 
 export interface StateSpaceInput extends Partial<SystemLabels> {
   readonly A: MatrixInput;

@@ -4,6 +4,7 @@ import { identity, transpose } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { sparseIdentity, toDense, transposeMatrix } from '../../linalg/sparse.js';
 import type { DenseMatrix, Matrix, SparseMatrix } from '../../linalg/types.js';
+import { QUIETLY_DENSE_STATES } from '../limits.js';
 import { counted, describeTime, formatMatrix, formatNames } from './format.js';
 
 /** What a system knows besides its numbers. Every operation carries it along. */
@@ -37,11 +38,6 @@ export interface StateSpace<M extends Matrix = Matrix> extends Realization<M>, S
 
 export type DenseSystem = StateSpace<DenseMatrix>;
 export type SparseSystem = StateSpace<SparseMatrix>;
-
-/** A sparse model of up to this many states is made dense without a word, where that is the better way. */
-export const QUIETLY_DENSE_STATES = 2000;
-/** Up to this many it is made dense with a warning, if nothing else works. Beyond, that is an error. */
-export const MAX_DENSE_STATES = 5000;
 
 function formatStateSpace(system: StateSpace): string {
   const { kind, states, inputs, outputs, sampleTime, A, B, C, D, E } = system;

@@ -54,8 +54,6 @@ export const methods = {
     const { finite, index } = splitFiniteInfinite(system);
     return {
       ...values,
-      // For the chain the cases give the error at the paper's order 6, also where the tolerance asks for more.
-      ...(input.generator && { hinfError: reduce(system, { order: 6 }).measuredError }),
       nFinite: finite.states,
       nInfinite: system.states - finite.states,
       index,

@@ -66,9 +66,9 @@ describe.each([
     ];
     const faults = Object.fromEntries(Object.entries(args).map(([name, given]) => [name, spoiled(given)]));
     expectAllRefused((changed) => send(solver, 'sweep', changed), args, faults);
-    const { values: found, doubts } = send(solver, 'sweep', args);
+    const { values: found, corrections } = send(solver, 'sweep', args);
     expectClose(found, [{ re: 0, im: -2 }, 0], 1e-15);
-    expect([doubts.data[0] >= 0, doubts.data[2]]).toEqual([true, -1]);
+    expect([corrections.data[0] >= 0, corrections.data[2]]).toEqual([true, -1]);
     send(solver, 'dispose', {});
     expectRefused(() => send(solver, 'sweep', args), 'disposed');
   });

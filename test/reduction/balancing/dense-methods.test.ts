@@ -10,8 +10,7 @@ import {
 import { add, addIdentity, scale, subtract, timesTranspose } from '../../../src/linalg/arithmetic.js';
 import { blockDiagonal, identity, transpose, zeros } from '../../../src/linalg/dense.js';
 import { seededRandom } from '../../../src/linalg/random.js';
-import { difference } from '../../../src/reduction/measure.js';
-import { productOfParts } from '../../../src/systems/connect/assemble.js';
+import { differenceOfParts, productOfParts } from '../../../src/systems/connect/assemble.js';
 import { makeSystem } from '../../../src/systems/state-space/system.js';
 import { fromContinuous } from '../../../src/systems/transform/cayley.js';
 import {
@@ -153,7 +152,7 @@ describe.each(kinds)('index $infiniteBlocks, discrete $discrete', (kind) => {
       });
     const inputWeight = weightWith(2, -1, 1);
     const { model, hankelSingularValues } = reduce(proper, { method: 'weighted-hna', inputWeight, order: 4 });
-    const error = makeSystem(productOfParts(difference(proper, model), inputWeight), proper);
+    const error = makeSystem(productOfParts(differenceOfParts(proper, model), inputWeight), proper);
     expectClose([valuesOf(error).values[0]], [hankelSingularValues[4]], 1e-8);
     const mixedPhase = { method: 'weighted-hna', inputWeight: weightWith(2, 2.5, 1) };
     expectError(() => reduce(proper, mixedPhase), 'INVALID_ARGUMENT', /poles and zeros/);

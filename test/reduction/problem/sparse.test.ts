@@ -96,7 +96,7 @@ describe('the interpolatory methods', () => {
     const system = models.stokesFlow(9);
     const all = poles(system).finite.sort((a, b) => b.re - a.re);
     expectSameValues(
-      poles(reduce(system, { method: 'modal', lowRank: true, order: 4 }).model).finite,
+      poles(reduce(system, { method: 'modal', points: [0], lowRank: true, order: 4 }).model).finite,
       all.slice(0, 4),
       1e-9,
     );

@@ -1,0 +1,155 @@
+// The low-rank route: the model is split as an operator, and the surrogate is a small balanced model of its stable part.
+import type { Warning } from '../../../lib/errors.js';
+import type { DenseMatrix } from '../../../lib/matrix-types.js';
+import { StableSplit, type DeflatedModes } from '../../equations/sparse-spectrum/unstable-modes.js';
+import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
+import { zeros } from '../../linalg/dense.js';
+import { maxAbs } from '../../linalg/norms.js';
+import { once } from '../../linalg/once.js';
+import type { RankOptions } from '../../linalg/rank.js';
+import { disposing } from '../../linalg/sparse-combination.js';
+import { EPS } from '../../linalg/types.js';
+import { eigenvalues } from '../../pencil/schur.js';
+import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
+import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
+import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
+import { factorNear, type Operator } from '../../systems/operator/operator.js';
+import { pencilOperator } from '../../systems/operator/pencil.js';
+import { isDiscrete, makeSystem, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
+import { steadyGain } from '../balancing/residualization.js';
+import { STEPS_BEFORE_DENSE } from '../limits.js';
+import type { FirstOrderMethod } from '../method.js';
+import type { RouteSettings } from '../options.js';
+import { denseProblem } from './dense.js';
+import { byAccuracy, keptParts, withKept, type Accuracy, type Problem } from './problem.js';
+import { projectOperator } from './projection.js';
+import { balancedModelOf, fromGramians, fromInterpolant, type SparseSurrogate } from './sparse-surrogate.js';
+
+const unknownStructure: Warning = {
+  code: 'STRUCTURE_UNKNOWN',
+  message:
+    'The sparsity pattern shows no known structure, and the model is too large for the dense methods. Its ' +
+    'polynomial part was identified from the response at high frequencies and kept, and the rest interpolated.',
+};
+
+/** Next to a pole at rest, each step towards the DC gain gains a factor of about 3. */
+const MAX_DC_STEPS = 60;
+
+/** A small model whose pattern does not show its structure is split by the staircase, which needs none. */
+function operatorOpener(system: StateSpace, options: RankOptions): () => Operator & { isSampled: boolean } {
+  if (system.states <= QUIETLY_DENSE_STATES && !hasSparseStructure(system)) {
+    const { finite, polynomial } = finiteInfiniteParts(toDenseSystem(system, 'The staircase'), options);
+    return () => ({
+      ...pencilOperator(makeSystem(finite, system)),
+      polynomialPart: polynomial,
+      isSampled: false,
+    });
+  }
+  return () => {
+    const operator = pencilOperator(system);
+    return { ...operator, isSampled: system.E !== undefined && !operator.pattern };
+  };
+}
+
+/** C (rE - A)^-1 B at rest. If a pole there was deflated, by the fixed-point iteration from a point p beside it. */
+function operatorDcGain(split: StableSplit): DenseMatrix {
+  const { stable, spectrum } = split;
+  if (stable.finiteStates === 0) return zeros(stable.C.rows, stable.B.cols);
+  return disposing(factorNear(stable, split.pointNearRest(), spectrum.smallest), ({ solve, shift }) => {
+    const offset = shift.re - Number(stable.sampleTime !== 0);
+    let change = solve(stable.B);
+    let x = change;
+    for (let step = 0; offset !== 0 && step < MAX_DC_STEPS && maxAbs(change) > EPS * maxAbs(x); step++)
+      x = add(x, (change = solve(scale(offset, stable.applyE(change)))));
+    return multiply(stable.C, x);
+  });
+}
+
+/**
+ * The problem for each accuracy, which matters only where the surrogate is an interpolant. `undefined` if ADI gives
+ * up on a model that `mayGoDense`. ADI runs at once unless the model is surely stable, since it finds the unstable poles.
+ */
+export function sparseProblems(
+  original: StateSpace,
+  settings: RouteSettings,
+  uses: FirstOrderMethod['uses'],
+  mayGoDense: boolean,
+): ((accuracy: Accuracy) => Problem) | undefined {
+  const { rankTolerance, onProgress, maxIterations = mayGoDense ? STEPS_BEFORE_DENSE : undefined } = settings;
+  onProgress?.({ stage: 'Finding the structure' });
+  const open = operatorOpener(original, { rankTolerance });
+  const withSplit = <Result>(earlier: DeflatedModes, use: (split: StableSplit) => Result) =>
+    disposing(open(), (operator) => use(new StableSplit(operator, earlier)));
+  const summaryOf = (split: StableSplit) => ({
+    deflated: split.deflatedModes(),
+    stableStates: split.stable.finiteStates,
+    ...keptParts(projectOperator(split.whole, split.modes), split.whole.polynomialPart, { rankTolerance }),
+  });
+
+  const first = disposing(open(), (operator) => {
+    const [split, { isSampled }] = [new StableSplit(operator), operator];
+    const interpolates = split.stable.finiteStates > 0 && (isSampled || uses === 'interpolant');
+    const canWait = uses === 'operator' && split.spectrum.surelyStable && !mayGoDense && !interpolates;
+    const adi = interpolates || canWait ? undefined : fromGramians(split, { maxIterations, onProgress });
+    return { ...summaryOf(split), isSampled, canWait, adi };
+  });
+  if (mayGoDense && first.adi && !first.adi.converged) return undefined;
+
+  function problemOf(summary: ReturnType<typeof summaryOf>, surrogate: () => SparseSurrogate): Problem {
+    const { deflated, D, stableStates, rankDecisions, kept: found } = summary;
+    const discrete = isDiscrete(original);
+    // The methods for stable matrices keep the unstable poles of the surrogate as it has them.
+    const unseparated = (uses === 'matrices' || uses === 'gramians') && surrogate().unstable;
+    const kept = unseparated ? { ...found, unstable: sumOfParts(found.unstable, unseparated) } : found;
+    const proper = once(() => ({ ...surrogate().stable, D }));
+    const withOperator: Problem['withOperator'] = (use) => withSplit(deflated, use);
+    return {
+      ...{ stableStates, rankDecisions, original, discrete, kept, D, proper, withOperator },
+      // Inverse iteration gives these less exactly than a Schur form, so any of them may lie on the boundary.
+      marginalPoles: eigenvalues(found.unstable),
+      isSurrogateOptional: first.canWait,
+      provenance() {
+        const own = surrogate().provenance;
+        return {
+          ...own,
+          isUnstable: own.isUnstable && !unseparated,
+          warnings: [...(first.isSampled ? [unknownStructure] : []), ...own.warnings],
+        };
+      },
+      balancing: () => surrogate().balancing,
+      balanced: once(() => balancedModelOf(surrogate(), D, discrete)),
+      whole: () => withKept({ kept, original }, proper()),
+      dcGain: once(() =>
+        subtract(
+          add(D, withOperator(operatorDcGain)),
+          steadyGain(unseparated || staticGain(scale(0, D)), discrete),
+        ),
+      ),
+      denseProper: mayGoDense ? once(() => denseProblem(original, settings, false).proper()) : undefined,
+    };
+  }
+
+  const { surrogate, notes = [] } = first.adi ?? {};
+  if (surrogate) {
+    const problem = problemOf(first, () => surrogate);
+    return () => problem;
+  }
+  const adi = once(() =>
+    withSplit(first.deflated, (split) => fromGramians(split, { maxIterations, onProgress })),
+  );
+  return byAccuracy((accuracy) => {
+    const interpolated = (before: readonly string[]) =>
+      withSplit(first.deflated, (split) => ({
+        surrogate: fromInterpolant(split, accuracy, onProgress, before),
+        ...summaryOf(split),
+      }));
+    if (first.canWait)
+      return problemOf(
+        first,
+        once(() => adi().surrogate ?? interpolated(adi().notes).surrogate),
+      );
+    const { surrogate, ...summary } = interpolated(notes);
+    return problemOf(summary, () => surrogate);
+  });
+}

@@ -1,0 +1,68 @@
+// The route of models that keep their form: the surrogate is a model of that form, or the model itself.
+import type { DenseMatrix } from '../../../lib/matrix-types.js';
+import type { Band } from '../../analysis/frequency/grid.js';
+import { symmetricPart } from '../../linalg/arithmetic.js';
+import type { System } from '../../systems/any-system.js';
+import { regularTerms } from '../../systems/second-order/construct.js';
+import {
+  isSecondOrder,
+  makeSecondOrder,
+  secondOrderMatrices,
+} from '../../systems/second-order/second-order.js';
+import { isStructured, makeStructured } from '../../systems/second-order/structured.js';
+import { equilibrateTerms, projectTerms, type StructuredMatrices } from '../../systems/second-order/terms.js';
+import { bandOnBoundary, type RouteSettings } from '../options.js';
+import type { StructuredProblem, SystemWithTerms } from './problem.js';
+import { isNearlySymmetric, type DenseTerms } from './spectrum.js';
+import { SurrogateSequence } from './structured-surrogate.js';
+
+export function hasTerms(system: System): system is SystemWithTerms {
+  return isSecondOrder(system) || isStructured(system);
+}
+
+/** A model of the kind of `original`. */
+export function withTerms(original: SystemWithTerms, terms: DenseTerms): SystemWithTerms {
+  return isSecondOrder(original)
+    ? makeSecondOrder(secondOrderMatrices(terms), original)
+    : makeStructured(terms, original);
+}
+
+/** W' K V and so on. Without W it is a Galerkin projection, in which symmetric matrices stay exactly symmetric. */
+export function projectKeepingSymmetry(
+  given: StructuredMatrices,
+  V: DenseMatrix,
+  W?: DenseMatrix,
+): DenseTerms {
+  const reduced = projectTerms(given, V, W);
+  const K = reduced.K.map((term, t) =>
+    !W && isNearlySymmetric(given.K[t].matrix) ? { ...term, matrix: symmetricPart(term.matrix) } : term,
+  );
+  return { ...reduced, K };
+}
+
+/** With its coarsest surrogate. `band` is in rad/s. */
+export function structuredProblem(
+  original: SystemWithTerms,
+  isExact: boolean,
+  settings: RouteSettings & { readonly band?: Band | undefined },
+): StructuredProblem {
+  const terms = equilibrateTerms(regularTerms(original));
+  const [discrete, band] = [
+    original.sampleTime !== 0,
+    settings.band && bandOnBoundary(original, settings.band),
+  ];
+  const { contour, symmetric, surrogates } = new SurrogateSequence(terms, {
+    ...settings,
+    discrete,
+    isExact,
+    band,
+  });
+  const [surrogate] = surrogates;
+  const isSymmetric = symmetric.every((holds, t) => holds || (t === 1 && isSecondOrder(original)));
+  // An unsymmetric projection can have unstable poles that the model has not.
+  const kept = {
+    marginal: surrogate.spectrum.marginal,
+    unstable: isExact || isSymmetric ? surrogate.spectrum.unstable : [],
+  };
+  return { original, terms, contour, band, symmetric, isSymmetric, kept, surrogate };
+}
