@@ -38,10 +38,15 @@ function choose<Part>(stage: Stage<Part>, partOrder: number, isDraft = false): C
   return { stage, partOrder, candidate: candidates.reduce((a, b) => (isBetter(b, a) ? b : a)) };
 }
 
+/** Of the part orders that give one order of the model, as when two states make a coordinate, the highest. */
+function ordersOf<Part>({ reducer: { orders }, assembly: { orderOf } }: Stage<Part>): number[] {
+  return orders.filter((order, k) => k === orders.length - 1 || orderOf(orders[k + 1]) > orderOf(order));
+}
+
 /** The nearest order that the method can build, from below if there is one. */
 function toOrder<Part>(start: Stage<Part>, order: number): Choice<Part> {
   const nearest = memoized((stage: Stage<Part>) => {
-    const { orders } = stage.reducer;
+    const orders = ordersOf(stage);
     return choose(stage, orders.findLast((part) => stage.assembly.orderOf(part) <= order) ?? orders[0]);
   });
   return nearest(start.refined({ order }, (stage) => nearest(stage).candidate.estimateError()));
@@ -67,8 +72,8 @@ function searchOrder<Part>(stage: Stage<Part>, tolerance: number): Choice<Part> 
   const { reducer, assembly } = stage;
   const allowed = tolerance - Math.min(assembly.distance(), MOST_DISTANCE * tolerance);
   const [least, most] = assembly.searchRange(tolerance);
-  const within = reducer.orders.filter((order) => order >= least && order <= most);
-  const orders = within.length > 0 ? within : reducer.orders.slice(-1);
+  const orders = ordersOf(stage).filter((order, k) => k === 0 || order <= most);
+  const mayFit = (order: number) => order >= least || order === orders[orders.length - 1];
   const tried: Choice<Part>[] = [];
   const built = memoized((order: number) => choose(stage, order));
   const drafted = memoized((order: number) => {
@@ -78,7 +83,7 @@ function searchOrder<Part>(stage: Stage<Part>, tolerance: number): Choice<Part> 
   const errorOf = ({ candidate }: Choice<Part>) => candidate.estimateError();
   const isSound = (choice: Choice<Part>) => errorOf(choice) <= allowed && !choice.candidate.losesStability;
 
-  const accurate = firstFit(orders, (order) => errorOf(drafted(order)) <= allowed);
+  const accurate = firstFit(orders, (order) => mayFit(order) && errorOf(drafted(order)) <= allowed);
   if (accurate === undefined)
     return built(tried.reduce((a, b) => (errorOf(b) < errorOf(a) ? b : a)).partOrder);
   const limit = STABILITY_PRICE.factor * accurate + STABILITY_PRICE.states;
@@ -88,7 +93,7 @@ function searchOrder<Part>(stage: Stage<Part>, tolerance: number): Choice<Part> 
 
 function toTolerance<Part>(start: Stage<Part>, tolerance: number): Choice<Part> {
   const stage = start.refined({ tolerance });
-  const { orders, bound } = stage.reducer;
+  const [orders, { bound }] = [ordersOf(stage), stage.reducer];
   if (!bound) return searchOrder(stage, tolerance);
   const allowed = tolerance - stage.assembly.distance();
   return choose(stage, orders.find((order) => bound(order) <= allowed) ?? orders[orders.length - 1]);

@@ -3,6 +3,7 @@
 // Those near the origin show in a short Arnoldi run. The others show in ADI: it damps every stable mode and no
 // unstable one, so its residual either falls to nothing or turns into the unstable modes that it contains.
 import { DsysError } from '../../../lib/errors.js';
+import { scale } from '../../linalg/arithmetic.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { sum, transpose, zeros } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
@@ -147,9 +148,10 @@ export class StableSplit {
 }
 
 /** The equations of the controllability and the observability Gramian. */
-export function gramianEquations({ B, C }: Operator): LowRankEquation[] {
-  return [
-    { transposed: false, rightSide: B },
-    { transposed: true, rightSide: transpose(C) },
-  ];
+export function gramianEquations({ B, C, finiteStates }: Operator): LowRankEquation[] {
+  // Without a state, all that deflation has left of B and C is rounding.
+  return [B, transpose(C)].map((side, k) => ({
+    transposed: k > 0,
+    rightSide: finiteStates > 0 ? side : scale(0, side),
+  }));
 }

@@ -55,6 +55,8 @@ const OFFSET = 1e-3;
 const MODE_ACCURACY = 1e-10;
 /** The bases of the modes take at most this many entries, 1.6 GB. */
 const MAX_ENTRIES = 2e8;
+/** Finding this share of all modes takes about as long as the dense route. */
+const SHARE_BEFORE_DENSE = 0.05;
 
 interface Round extends ModalBlocks {
   /** Where the next round looks. Without any, the search is over. */
@@ -73,6 +75,8 @@ class ModeSearch {
   constructor(
     private readonly problem: Problem,
     private readonly options: SearchOptions,
+    /** How many modes may still be asked for. */
+    private budget: number,
   ) {
     this.found = staticGain(scale(0, problem.D));
     this.remainder = problem.proper();
@@ -128,6 +132,7 @@ class ModeSearch {
     const visits = this.searched.filter((other) => distance(other, seed) <= NEIGHBOURHOOD * reach).length;
     this.searched.push(seed);
     const count = Math.min(MANY_MODES, FEW_MODES * 2 ** visits);
+    this.budget -= count;
     const point =
       reach === 0
         ? split.pointNearRest()
@@ -160,10 +165,7 @@ class ModeSearch {
     if (rows === this.problem.stableStates)
       this.rounds.push({ ...round, threshold: 0, radius: Infinity, seeds: [] });
     else if (added.A.rows === 0) this.rounds.push({ ...round, radius: latest.radius, seeds: [] });
-    else
-      this.rounds.push(
-        rows < Math.min(MAX_MODES, MAX_ENTRIES / (2 * split.stable.size)) ? round : { ...round, seeds: [] },
-      );
+    else this.rounds.push(this.budget > 0 ? round : { ...round, seeds: [] });
   }
 }
 
@@ -185,7 +187,12 @@ export function blockSource(
     }));
   // No search can tell that it has found all poles in a region.
   if (all && (exact || options.region)) return all;
-  const search = new ModeSearch(problem, options);
+  const fallback = original.states <= QUIETLY_DENSE_STATES ? all : undefined;
+  const budget = Math.min(
+    MAX_MODES,
+    fallback ? SHARE_BEFORE_DENSE * original.states : MAX_ENTRIES / (2 * original.states),
+  );
+  const search = new ModeSearch(problem, options, budget);
   const answer = (isEnough: (found: ModalBlocks) => boolean) =>
     search.rounds.find((round, k) => k > 0 && (round.seeds.length === 0 || isEnough(round)));
   return (isEnough) => {
@@ -197,7 +204,7 @@ export function blockSource(
           if (round) return round;
         }
       });
-    if (all && original.states <= QUIETLY_DENSE_STATES && !isEnough(found)) return all();
+    if (fallback && !isEnough(found)) return fallback();
     const count = sum(found.blocks.map(({ poles }) => poles.length));
     return {
       ...found,

@@ -58,8 +58,8 @@ const MAX_DIRECTIONS = 4;
 const NEAR_REST = 1e-6;
 const REAL_POINTS = [1e-3, 0.03, 1];
 const [RIGID_BLOCK, PROBES] = [8, 8];
-/** A direction is interpolated if it holds this share of the error at its point. */
-const WEAKEST_DIRECTION = 1e-2;
+/** A further direction is interpolated if its error is the first share of the largest, and the second of the last round's. */
+const [WEAKEST_DIRECTION, NEXT_ERROR] = [1e-3, 0.025];
 /** No surrogate is more accurate than this, relative to the gain. */
 const ROUNDING = 1e-12;
 
@@ -274,8 +274,13 @@ export class SurrogateSequence {
       peaks: Math.max(2, Math.round(latest.size / 50)),
       gaps: 1,
       band: this.options.band ? contour.band : inner,
-      directions: (errors) =>
-        Math.min(MAX_DIRECTIONS, errors.filter((size) => size >= WEAKEST_DIRECTION * errors[0]).length),
+      directions(errors) {
+        const floor = Math.max(
+          WEAKEST_DIRECTION * errors[0],
+          NEXT_ERROR * Math.min(latest.distance, NEXT_ERROR * latest.peakGain()),
+        );
+        return Math.min(MAX_DIRECTIONS, Math.max(1, errors.filter((size) => size > floor).length));
+      },
     });
     this.isComplete = this.basis.cols === latest.size;
     // One round is too little evidence.
