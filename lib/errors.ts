@@ -66,6 +66,11 @@ export interface Warning {
   readonly message: string;
 }
 
+/** The warning, if the condition holds. */
+export function warnIf(condition: boolean | undefined, code: WarningCode, message: string): Warning[] {
+  return condition ? [{ code, message }] : [];
+}
+
 /** The one class of error that this library throws. */
 export class DsysError extends Error {
   override readonly name = 'DsysError';
@@ -81,6 +86,16 @@ export class DsysError extends Error {
 
 export function hasCode(error: unknown, ...codes: ErrorCode[]): error is DsysError {
   return error instanceof DsysError && codes.includes(error.code);
+}
+
+/** What `attempt` gives, or `undefined` if it fails with one of these codes. */
+export function unless<Result>(codes: readonly ErrorCode[], attempt: () => Result): Result | undefined {
+  try {
+    return attempt();
+  } catch (error) {
+    if (hasCode(error, ...codes)) return undefined;
+    throw error;
+  }
 }
 
 export function isInputError(error: unknown): boolean {

@@ -40,6 +40,15 @@ export function checkOptions<Options extends object>(
   checkType('onProgress', onProgress, 'function');
 }
 
+export function checkOnlyOne<Options>(options: Options, names: readonly (keyof Options & string)[]): void {
+  const given = names.filter((name) => options[name] !== undefined);
+  if (given.length > 1)
+    throw refusal(
+      'INVALID_ARGUMENT',
+      (spell) => `Give only one of ${given.map((name) => spell(name)).join(' and ')}.`,
+    );
+}
+
 // Each check below lets `undefined`, an option that was left out, pass.
 
 export function checkCount(name: string, value: number | undefined, least = 0): void {

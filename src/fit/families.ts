@@ -62,7 +62,7 @@ function* loewnerPoles({ samples, maxOrder, stable }: FamilyRequest): Generator<
   for (const size of sizesUpTo(last)) yield usablePoles(polesAt(size), stable);
 }
 
-export const poleFinders = { 'vector-fitting': relocatedPoles, aaa: aaaPoles, loewner: loewnerPoles };
+const poleFinders = { 'vector-fitting': relocatedPoles, aaa: aaaPoles, loewner: loewnerPoles };
 
 export function* firstOrderModels(
   method: keyof typeof poleFinders,

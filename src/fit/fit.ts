@@ -120,15 +120,8 @@ function isStable(model: FittedModel): boolean {
 }
 
 function readOptions(options: FitOptions) {
-  checkOptions('fit', options, [
-    'order',
-    'tolerance',
-    'relativeTolerance',
-    'method',
-    'form',
-    'keepStability',
-    'onProgress',
-  ]);
+  const targets = ['order', 'tolerance', 'relativeTolerance'] as const;
+  checkOptions('fit', options, [...targets, 'method', 'form', 'keepStability', 'onProgress']);
   checkTarget(options);
   const { method = 'auto', form, keepStability } = options;
   checkChoice('method', method, methods);

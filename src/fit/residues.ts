@@ -1,5 +1,5 @@
 // From poles to a real state-space model, by least squares.
-import { combine, scale, scaleBy, scaleColumns, transposeTimes } from '../linalg/arithmetic.js';
+import { combine, divideColumns, scale, scaleBy, transposeTimes } from '../linalg/arithmetic.js';
 import {
   at,
   blockMatrix,
@@ -92,10 +92,7 @@ export function realizeTerms(samples: readonly Sample[], terms: readonly ModalTe
   return {
     A,
     B: scaleBy(units, B),
-    C: scaleColumns(
-      C,
-      units.map((unit) => 1 / unit),
-    ),
+    C: divideColumns(C, units),
     D: columnRange(weights, A.rows),
   };
 }

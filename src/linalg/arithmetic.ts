@@ -69,6 +69,14 @@ export function scaleColumns(a: DenseMatrix, factors: ArrayLike<number> | undefi
   return scaleBy(undefined, a, factors);
 }
 
+/** Each column over its divisor. One whose divisor is 0 stays as it is. */
+export function divideColumns(a: DenseMatrix, divisors: ArrayLike<number>): DenseMatrix {
+  return scaleColumns(
+    a,
+    Array.from(divisors, (divisor) => 1 / (divisor || 1)),
+  );
+}
+
 export function reciprocals(values: Float64Array): Float64Array {
   return values.map((value) => 1 / value);
 }

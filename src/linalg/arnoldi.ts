@@ -1,7 +1,7 @@
 // Orthonormal bases of Krylov spaces.
-import type { DenseMatrix } from '../../lib/matrix-types.js';
 import { block, columnRange, diagonal, hstack, setBlock, vstack, zeros } from './dense.js';
 import { newDirection, newDirections } from './gram-schmidt.js';
+import type { DenseMatrix } from './types.js';
 
 type ColumnMap = (x: DenseMatrix) => DenseMatrix;
 

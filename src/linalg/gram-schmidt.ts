@@ -1,16 +1,15 @@
 // Classical Gram-Schmidt in two passes, for one column and for a block.
-import type { DenseMatrix } from '../../lib/matrix-types.js';
-import { add, addProduct, scale, scaleColumns, transposeTimes } from './arithmetic.js';
+import { add, addProduct, divideColumns, scale, transposeTimes } from './arithmetic.js';
 import { columnRange, diagonalOf } from './dense.js';
 import { columnNorms, frobeniusNorm } from './norms.js';
 import { pivotedQr, qr } from './qr.js';
+import type { DenseMatrix } from './types.js';
 
 /** What is left of a unit column after orthogonalization, below which it is rounding and adds nothing. */
 export const BREAKDOWN = 1e-12;
 
 export function unitColumns(x: DenseMatrix): DenseMatrix {
-  const factors = columnNorms(x).map((norm) => (norm > 0 ? 1 / norm : 0));
-  return scaleColumns(x, factors);
+  return divideColumns(x, columnNorms(x));
 }
 
 /** (I - Q Q') X for orthonormal columns Q, in one pass. */

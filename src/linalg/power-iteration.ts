@@ -1,7 +1,7 @@
-import type { DenseMatrix } from '../../lib/matrix-types.js';
 import { scale } from './arithmetic.js';
 import { frobeniusNorm } from './norms.js';
 import { seededRandom } from './random.js';
+import type { DenseMatrix } from './types.js';
 
 /** About the largest modulus of an eigenvalue of a linear map on columns of this length, by the power method. */
 export function powerIteration(map: (x: DenseMatrix) => DenseMatrix, rows: number, steps: number): number {

@@ -8,32 +8,22 @@ import type { Reduction } from './result.js';
 
 const short = (value: number): string => value.toExponential(2);
 
-function orderWarnings({
-  stage: { reducer, assembly },
-  partOrder,
-  candidate,
-  order: wanted,
-}: Outcome): Warning[] {
-  const { order, shortfall } = candidate;
+function orderWarnings({ stage, partOrder, candidate, order: wanted }: Outcome): Warning[] {
+  const [{ reducer, assembly }, { order, shortfall }] = [stage, candidate];
   if (wanted === undefined || order === wanted) return [];
-  let reason = 'a cut there would part equal values or a pair of poles';
-  if (wanted < order)
-    reason =
-      order === assembly.unstableOrder
-        ? 'the unstable poles are kept'
-        : 'the method has to keep that many states';
-  else if (order < assembly.orderOf(partOrder) && shortfall) reason = shortfall;
-  else if (order < assembly.orderOf(partOrder) || partOrder === reducer.orders.at(-1))
-    reason = reducer.isOrderFixed
-      ? 'the options have chosen the states'
-      : 'more states would add nothing that the method can resolve';
+  const isShort = order < assembly.orderOf(partOrder);
+  const reason =
+    (wanted < order && order === assembly.unstableOrder && 'the unstable poles are kept') ||
+    (wanted < order && 'the method has to keep that many states') ||
+    (isShort && shortfall) ||
+    (reducer.isOrderFixed && 'the options have chosen the states') ||
+    ((isShort || partOrder === reducer.orders.at(-1)) &&
+      'more states would add nothing that the method can resolve') ||
+    'a cut there would part equal values or a pair of poles';
   return [{ code: 'ORDER_ADJUSTED', message: `The order is ${order}, not ${wanted}, because ${reason}.` }];
 }
 
-function shortcomings(
-  result: Omit<Reduction<System>, 'warnings' | 'rankDecision'>,
-  outcome: Outcome,
-): Warning[] {
+function shortcomings(result: Omit<Reduction<System>, 'warnings'>, outcome: Outcome): Warning[] {
   const { errorBound, errorBoundKind, measuredError, order, unstableOrder } = result;
   const { candidate, stage, tolerance } = outcome;
   const warnings: Warning[] = [];
@@ -65,15 +55,10 @@ function shortcomings(
   return warnings;
 }
 
-function errorBoundOf({
-  stage: { reducer, assembly },
-  partOrder,
-  candidate,
-  measured,
-}: Outcome): number | null {
-  const own = candidate.bound ?? reducer.bound?.(partOrder);
+function errorBoundOf({ stage, partOrder, candidate, measured }: Outcome): number | null {
+  const own = candidate.bound ?? stage.reducer.bound?.(partOrder);
   if (own === undefined) return null;
-  const bound = own + assembly.distance();
+  const bound = own + stage.assembly.distance();
   // Symmetric models attain their bound, and rounding then decides on which side of it the error falls.
   return measured && measured.error - measured.rounding <= bound ? Math.max(bound, measured.error) : bound;
 }
@@ -82,11 +67,8 @@ export function resultOf(method: string, outcome: Outcome): Reduction<System> {
   const { stage, candidate, measured } = outcome;
   const { reducer, assembly } = stage;
   const { model, order, unstableOrder, stable, checks = {} } = candidate;
-  const [errorBound, remarks, ranks] = [
-    errorBoundOf(outcome),
-    assembly.remarks(),
-    rankEvidence(assembly.rankDecisions),
-  ];
+  const [errorBound, remarks] = [errorBoundOf(outcome), assembly.remarks()];
+  const ranks = rankEvidence(assembly.rankDecisions);
   const result = {
     model,
     method: reducer.method ?? method,

@@ -1,9 +1,8 @@
 // Index-aware reduction (Ali, Banagaaya, Schilders and Tischendorf, "Index-aware model order reduction for linear
 // index-2 DAEs with constant coefficients"): any first-order method, on the stable differential part alone.
-import { scale } from '../linalg/arithmetic.js';
-import { staticGain } from '../systems/connect/assemble.js';
 import { makeSystem } from '../systems/state-space/system.js';
 import { firstOrderMethod, type FirstOrderMethod, type Method, type Reducer } from './method.js';
+import { zeroSystem } from './problem/problem.js';
 
 export const INDEX_AWARE = 'index-aware';
 
@@ -19,7 +18,7 @@ export function indexAware(inner: FirstOrderMethod): Method {
     ...inner,
     name: INDEX_AWARE,
     prepare(problem, settings) {
-      const nothing = staticGain(scale(0, problem.D));
+      const nothing = zeroSystem(problem);
       const kept = { unstable: nothing, polynomial: nothing };
       const whole = () => makeSystem(problem.proper(), problem.original);
       return renamed(inner.prepare({ ...problem, kept, whole }, settings));

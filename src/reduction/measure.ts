@@ -1,14 +1,14 @@
 // The measures of error. Each knows its peaks between two small models, and how a distance in G carries over to it.
-import type { Complex, ComplexMatrix } from '../../lib/matrix-types.js';
 import { realizationEvaluator } from '../analysis/frequency/evaluator.js';
 import type { Band } from '../analysis/frequency/grid.js';
 import { gainPeaks } from '../analysis/frequency/peak-gain.js';
 import type { Peak } from '../analysis/frequency/peak-search.js';
 import { complexMultiply } from '../linalg/complex-matrix.js';
-import { rowRange } from '../linalg/dense.js';
+import { range } from '../linalg/dense.js';
 import { singularValues, spectralNorm } from '../linalg/svd.js';
+import type { Complex, ComplexMatrix } from '../linalg/types.js';
 import { eigenvalues } from '../pencil/schur.js';
-import { differenceOfParts, productOfParts } from '../systems/connect/assemble.js';
+import { differenceOfParts, productOfParts, selectPorts } from '../systems/connect/assemble.js';
 import type { Realization } from '../systems/state-space/system.js';
 import { CERTIFIED_STATES } from './limits.js';
 import type { Reduced } from './reduced.js';
@@ -53,12 +53,7 @@ export function absoluteMeasure(discrete: boolean, band?: Band): Measure {
 }
 
 /** The peak of left (G - Gr) right, for weights whose peak gains have the product `gain`. */
-export function weightedMeasure(
-  discrete: boolean,
-  left: Realization,
-  right: Realization,
-  gain: number,
-): Measure {
+export function weightedMeasure(discrete: boolean, [left, right]: Realization[], gain: number): Measure {
   const weighted = (system: Realization) => productOfParts(left, productOfParts(system, right));
   return {
     name: 'weighted',
@@ -88,12 +83,8 @@ export function factorMeasure(
   gain: number,
   size: () => number,
 ): Measure {
-  const denominator = ({ A, B, C, D }: Realization) => ({
-    A,
-    B,
-    C: rowRange(C, C.rows - B.cols),
-    D: rowRange(D, C.rows - B.cols),
-  });
+  const { rows, cols } = factors.D;
+  const denominator = (system: Realization) => selectPorts(system, range(rows - cols, rows));
   return {
     name: 'coprime-factor',
     peaks: (_, reduced, certify) =>

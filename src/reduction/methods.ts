@@ -72,23 +72,18 @@ const namesOf = (rows: readonly Method[]) => [...new Set(rows.map(({ name }) => 
 /** The names that `method` takes. */
 export const methodNames: readonly string[] = ['auto', ...namesOf(methods), INDEX_AWARE];
 
-export const methodOption = choiceOption('the method', methodNames);
+export const methodOption = withDefault(choiceOption('the method', methodNames), 'auto');
 
-export const innerMethodOption = withDefault(
-  choiceOption(
-    'the method for the differential part',
-    namesOf(methods.filter(({ form }) => form === 'first-order')),
-  ),
-  automaticMethod,
-);
+const firstOrderNames = namesOf(methods.filter(({ form }) => form === 'first-order'));
+export const innerMethodOption = choiceOption('the method for the differential part', firstOrderNames);
 
 /** Every option of `reduce`, once for each method that declares it. */
 export function declaredOptions(): DeclaredOption[] {
   const listed = (table: OptionTable, owner?: string) =>
     Object.entries(table).map(([name, option]) => ({ name, option, owner }));
   return [
-    ...listed({ ...targetOptions, method: withDefault(methodOption, 'auto'), ...routeOptions }),
+    ...listed({ ...targetOptions, method: methodOption, ...routeOptions }),
     ...methods.flatMap(({ name, options }) => listed(options, name)),
-    ...listed({ innerMethod: innerMethodOption }, INDEX_AWARE),
+    ...listed({ innerMethod: withDefault(innerMethodOption, automaticMethod) }, INDEX_AWARE),
   ];
 }

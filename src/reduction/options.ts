@@ -1,6 +1,6 @@
 import type { Band } from '../analysis/frequency/grid.js';
 import type { BlockOptions, PoleList } from '../analysis/structure/modal-form.js';
-import { invalidArgument } from '../arguments/checks.js';
+import { checkOnlyOne, invalidArgument } from '../arguments/checks.js';
 import {
   countOption,
   functionOption,
@@ -98,16 +98,11 @@ export const targetOptions = {
   verify: withDefault(switchOption('measure the error'), true),
 };
 
+export const targetKeys = Object.keys(targetOptions) as (keyof ReductionTarget)[];
+
 export function checkTarget(target: ReductionTarget): void {
   readSettings(targetOptions, target);
-  const given = (['order', 'tolerance', 'relativeTolerance'] as const).filter(
-    (key) => target[key] !== undefined,
-  );
-  if (given.length > 1)
-    throw refusal(
-      'INVALID_ARGUMENT',
-      (spell) => `Give only one of ${given.map((key) => spell(key)).join(' and ')}.`,
-    );
+  checkOnlyOne(target, ['order', 'tolerance', 'relativeTolerance']);
 }
 
 /** What every method takes: how the model is prepared. */

@@ -5,11 +5,11 @@ import type { SecondOrderSystem } from '../systems/second-order/second-order.js'
 import type { StructuredSystem } from '../systems/second-order/structured.js';
 import type { StateSpace } from '../systems/state-space/system.js';
 import { resultOf } from './evidence.js';
-import { checkTarget, targetOptions, type MethodOptions, type ReductionTarget } from './options.js';
+import { checkTarget, targetKeys, type MethodOptions, type ReductionTarget } from './options.js';
 import { planFor } from './planner.js';
+import { prepare } from './prepare.js';
 import { readRequest } from './request.js';
 import type { Reduction } from './result.js';
-import { prepare } from './route.js';
 
 export interface ReductionOptions extends MethodOptions, ReductionTarget {}
 
@@ -31,16 +31,13 @@ export interface ReductionPlan<Model = StateSpace> {
 }
 
 /** Prepares the request, and gives the function from a target to its result. */
-function pipeline(owner: string, system: System, options: MethodOptions, takesTarget: boolean) {
-  const request = readRequest(owner, system, options, takesTarget);
-  const stageFor = prepare(system, request);
-  const { name } = request.method;
+function pipeline(caller: 'reduce' | 'planReduction', system: System, options: MethodOptions) {
+  const request = readRequest(caller, system, options);
+  const [stageFor, { name }] = [prepare(system, request), request.method];
   const reduceTo = (target: ReductionTarget) =>
-    resultOf(name, planFor(stageFor(target), target, request.settings.route.onProgress));
+    resultOf(name, planFor(stageFor(target), target, request.route.onProgress));
   return { name, stageFor, reduceTo };
 }
-
-const targetKeys = Object.keys(targetOptions) as (keyof ReductionTarget)[];
 
 /**
  * Does the costly part of `reduce` once. Look at `hankelSingularValues`, then call `reduce` on the plan for as many
@@ -51,7 +48,7 @@ export function planReduction<Given extends System>(
   system: Given,
   options: MethodOptions = {},
 ): ReductionPlan<ReducedModel<Given>> {
-  const { name, stageFor, reduceTo } = pipeline('planReduction', system, options, false);
+  const { name, stageFor, reduceTo } = pipeline('planReduction', system, options);
   const { reducer, assembly } = stageFor({}).refined({});
   return {
     method: reducer.method ?? name,
@@ -72,7 +69,7 @@ export function planReduction<Given extends System>(
  *
  * Method: by default balanced truncation of the stable proper part, whose H-infinity error is at most twice the sum
  * of the Hankel singular values that are left out. docs/reduction.md lists the others. Cost: O(n^3) when dense; a
- * few dozen sparse factorizations when large and sparse.
+ * few dozen sparse factorizations when large and sparse, where every method works on a small surrogate.
  * @throws INVALID_ARGUMENT, SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE; UNSUPPORTED, UNSTABLE or IMPROPER if the
  *   model is not one for the chosen method.
  */
@@ -81,5 +78,5 @@ export function reduce<Given extends System>(
   options: ReductionOptions = {},
 ): Reduction<ReducedModel<Given>> {
   if (describe(options) === 'an object') checkTarget(options);
-  return pipeline('reduce', system, options, true).reduceTo(options) as Reduction<ReducedModel<Given>>;
+  return pipeline('reduce', system, options).reduceTo(options) as Reduction<ReducedModel<Given>>;
 }

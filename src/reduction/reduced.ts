@@ -16,7 +16,7 @@ export interface Reduced<Part = Realization> {
   /** The factors [Nr; Mr] of the part, where the error is measured on coprime factors. */
   readonly factors?: Realization;
   /** Why the part is smaller than it was asked to be, if it is. */
-  readonly shortfall?: string;
+  readonly shortfall?: string | undefined;
   /** How the method went about it, in sentences. */
   readonly notes?: readonly string[];
   readonly warnings?: readonly Warning[];

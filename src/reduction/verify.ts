@@ -1,12 +1,11 @@
 // The error of a reduced model against the original, from few evaluations of the original.
-import type { Complex } from '../../lib/matrix-types.js';
 import type { Evaluator } from '../analysis/frequency/evaluator.js';
 import { boundaryPoint, logSpaced, poleBand, type Band } from '../analysis/frequency/grid.js';
 import type { OnProgress } from '../arguments/progress.js';
 import { distance, modulus } from '../linalg/complex.js';
 import { complexSubtract } from '../linalg/complex-matrix.js';
 import { spectralNorm } from '../linalg/svd.js';
-import { EPS } from '../linalg/types.js';
+import { EPS, type Complex } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
 import type { Weigh } from './measure.js';
 import type { MeasuredError } from './reduced.js';

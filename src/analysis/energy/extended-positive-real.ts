@@ -1,7 +1,6 @@
 // Extended strict positive realness: G is stable, and G + G* is positive definite at every frequency and at infinity.
 import { DsysError } from '../../../lib/errors.js';
 import { zheevd } from '../../../lib/generated/lapack.js';
-import type { Complex } from '../../../lib/matrix-types.js';
 import { checkOptions } from '../../arguments/checks.js';
 import {
   add,
@@ -18,7 +17,7 @@ import { blockDiagonal, blockMatrix, diagonalOf, transpose, zeros } from '../../
 import { maxAbs } from '../../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { leastEigenvalue } from '../../linalg/symmetric.js';
-import { EPS, type ComplexMatrix } from '../../linalg/types.js';
+import { EPS, type Complex, type ComplexMatrix } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
@@ -53,7 +52,7 @@ const ROUNDING = 1e3 * EPS;
 const ACCURACY = 1e-8;
 
 /** The least eigenvalue of G + G*. */
-export function leastHermitianEigenvalue(G: ComplexMatrix): number {
+function leastHermitianEigenvalue(G: ComplexMatrix): number {
   const { re, im } = parts(G);
   return (
     zheevd({ a: fromParts(add(re, transpose(re)), subtract(im, transpose(im))), jobz: 'N' }).w[0] ?? Infinity

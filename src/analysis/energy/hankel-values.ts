@@ -36,7 +36,7 @@ export function padded(values: Float64Array, length: number): Float64Array {
 }
 
 /** The singular values of the Hankel matrix of M0 - D, M1, M2, ..., which is Li' A Ri for the improper Gramians. */
-export function improperHankelValues(polynomial: readonly DenseMatrix[], D: DenseMatrix): Float64Array {
+function improperHankelValues(polynomial: readonly DenseMatrix[], D: DenseMatrix): Float64Array {
   const terms = [subtract(polynomial[0], D), ...polynomial.slice(1)];
   const values = singularValues(blockMatrix(terms.map((_, i) => terms.map((_, j) => terms[i + j] ?? 0))));
   const floor = defaultRankTolerance(values.length) * Math.max(values[0] ?? 0, maxAbs(D));

@@ -122,11 +122,7 @@ export function hinfNorm(system: System, options: AnalysisOptions = {}): PeakNor
 }
 
 /** The unstable part, as the poles on the boundary and those beyond it. */
-export function separateMarginal({
-  unstable,
-  marginalPoles,
-  discrete,
-}: Decomposition): [Realization, Realization] {
+function separateMarginal({ unstable, marginalPoles, discrete }: Decomposition): [Realization, Realization] {
   const form = schurForm(unstable);
   const distances = form.eigenvalues.map((pole) => Math.abs(stabilityMargin(pole, discrete)));
   const limit = distances.toSorted((a, b) => a - b)[marginalPoles.length - 1] ?? -1;

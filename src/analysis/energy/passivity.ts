@@ -1,5 +1,5 @@
 // Passivity and contractivity, and the transform between them.
-import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import { DsysError, unless, type Warning } from '../../../lib/errors.js';
 import { checkPositive } from '../../arguments/checks.js';
 import {
   addIdentity,
@@ -12,19 +12,14 @@ import {
 } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
-import { blockDiagonal, blockMatrix, hstack, identity, sum, vstack, zeros } from '../../linalg/dense.js';
+import { hstack, identity, sum, vstack, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { oneNorm, powerOfTwo } from '../../linalg/norms.js';
 import { requireRegular } from '../../pencil/regularity.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
-import {
-  isDiscrete,
-  makeSystem,
-  massMatrix,
-  toDenseSystem,
-  type DenseSystem,
-} from '../../systems/state-space/system.js';
+import { isDiscrete, makeSystem, toDenseSystem, type DenseSystem } from '../../systems/state-space/system.js';
+import { systemPencil } from '../../systems/transform/normalized.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { poleEstimates } from '../frequency/pole-estimates.js';
 import type { AnalysisOptions } from '../options.js';
@@ -81,11 +76,7 @@ export function moebiusTransform(system: System): DenseSystem {
           D: addIdentity(scale(2, inverse), -1),
         }
       : {
-          A: blockMatrix([
-            [A, B],
-            [C, addIdentity(D, 1)],
-          ]),
-          E: blockDiagonal(massMatrix(given), zeros(m, m)),
+          ...systemPencil({ ...given, D: addIdentity(D, 1) }),
           B: vstack(zeros(A.rows, m), negate(identity(m))),
           C: hstack(zeros(m, A.rows), scale(2, identity(m))),
           D: negate(identity(m)),
@@ -149,12 +140,7 @@ export function passivity(system: System, options: DissipativityOptions = {}): D
     return failure(`it has ${dense.outputs} outputs for ${dense.inputs} inputs`);
   const unstable = 'it is unstable when its ports are closed by resistors';
   const scaled = inPortUnits(dense);
-  let scattering: DenseSystem;
-  try {
-    scattering = moebiusTransform(scaled);
-  } catch (error) {
-    if (hasCode(error, 'SINGULAR_PENCIL')) return failure('it acts as a negative resistor');
-    throw error;
-  }
+  const scattering = unless(['SINGULAR_PENCIL'], () => moebiusTransform(scaled));
+  if (!scattering) return failure('it acts as a negative resistor');
   return testContraction(scattering, options, { unstable, explain: () => 'it delivers power' });
 }

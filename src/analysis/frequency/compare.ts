@@ -1,5 +1,5 @@
 // How far apart two systems are over frequency.
-import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import { DsysError, unless, type Warning } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { complexSubtract } from '../../linalg/complex-matrix.js';
@@ -81,14 +81,11 @@ export const gapOf = ({ values }: PairedSample): number => spectralNorm(complexS
 
 function exactPeak(first: System, second: System): ReturnType<typeof linfNorm> | undefined {
   if (statesOf(first) + statesOf(second) > EXACT_COMPARISON_STATES) return undefined;
-  try {
+  return unless(['UNSUPPORTED', 'NO_CONVERGENCE'], () => {
     const peak = linfNorm(difference(first, second));
     // Poles on the boundary that both have cancel only up to rounding.
     return peak.infiniteBecause === 'unstable' ? undefined : peak;
-  } catch (error) {
-    if (hasCode(error, 'UNSUPPORTED', 'NO_CONVERGENCE')) return undefined;
-    throw error;
-  }
+  });
 }
 
 /**

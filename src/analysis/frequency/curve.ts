@@ -1,7 +1,7 @@
 // Transfer functions as curves over frequency, and the sampled peaks of the difference of two.
-import type { Complex, ComplexMatrix } from '../../../lib/matrix-types.js';
 import { complexSubtract } from '../../linalg/complex-matrix.js';
 import { spectralNorm } from '../../linalg/svd.js';
+import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import type { Evaluator } from './evaluator.js';
 import { highestPeaks, type Peak } from './peak-search.js';
 

@@ -1,5 +1,5 @@
 // Solves with sE - A at many points, in O(n^2) each, after one reduction to Hessenberg form.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { hessenbergSolve } from '../../../lib/generated/kernels.js';
 import { dgehrd, dorghr } from '../../../lib/generated/lapack.js';
 import { combine, multiply, transposeTimes } from '../../linalg/arithmetic.js';
@@ -108,12 +108,7 @@ export function hessenbergSolver({ A, E, B, C }: Realization, center: number): H
   return {
     unrefined,
     refined(points) {
-      try {
-        return refined(points);
-      } catch (error) {
-        if (hasCode(error, 'OVERFLOW', 'NOT_FINITE')) return points.map(() => undefined);
-        throw error;
-      }
+      return unless(['OVERFLOW', 'NOT_FINITE'], () => refined(points)) ?? points.map(() => undefined);
     },
   };
 }

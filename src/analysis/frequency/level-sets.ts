@@ -1,7 +1,7 @@
 // The level-set method of Boyd, Balakrishnan, Bruinsma and Steinbuch, for any extreme of a function of frequency.
 import { DsysError } from '../../../lib/errors.js';
-import type { Complex } from '../../../lib/matrix-types.js';
 import { modulus } from '../../linalg/complex.js';
+import type { Complex } from '../../linalg/types.js';
 import type { Band } from './grid.js';
 
 const MAX_LEVELS = 50;

@@ -1,5 +1,5 @@
 // A transfer function as a sum of R / (s - pole): O(n) a point, where the eigenvectors are good enough for that.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { dgeev } from '../../../lib/generated/lapack.js';
 import { multiply } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
@@ -97,10 +97,5 @@ function fillWeights(weights: Float64Array, { re, im }: Complex, wr: Float64Arra
 /** For a system without E. `undefined` if A is defective. Cost: O(n^3). */
 export function modalResponse(system: Realization, discrete: boolean): ModalResponse | undefined {
   if (system.A.rows * system.B.cols * system.C.rows > MAX_RESIDUE_ENTRIES) return undefined;
-  try {
-    return expand(system, discrete);
-  } catch (error) {
-    if (hasCode(error, 'OVERFLOW')) return undefined;
-    throw error;
-  }
+  return unless(['OVERFLOW'], () => expand(system, discrete));
 }

@@ -1,6 +1,6 @@
 // Values C K^-1 B of a transfer function, improved by iterative refinement against the matrices as they were given.
 // native/sparse_sweep.cc takes the same steps for sparse first-order systems.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { complex } from '../../linalg/complex.js';
 import { accumulate, applyToComplex, mapParts } from '../../linalg/complex-matrix.js';
 import type { LinearSolver } from '../../linalg/lu.js';
@@ -41,7 +41,7 @@ export function refinedSample(
   B: ComplexMatrix,
   observe: (x: ComplexMatrix) => ComplexMatrix,
 ): Sample | undefined {
-  try {
+  return unless(['OVERFLOW', 'NOT_FINITE'], () => {
     const x = solver.solve(B);
     const value = observe(x);
     let [uncertainty, sensitivity] = [Infinity, 0];
@@ -64,8 +64,5 @@ export function refinedSample(
       if (isSettled(value, correction) || size > previous / 4) break;
     }
     return Number.isFinite(maxAbs(value) + uncertainty) ? { value, uncertainty, sensitivity } : undefined;
-  } catch (error) {
-    if (hasCode(error, 'OVERFLOW', 'NOT_FINITE')) return undefined;
-    throw error;
-  }
+  });
 }

@@ -57,7 +57,7 @@ export function termsEvaluator(given: StructuredMatrices): Evaluator {
 }
 
 /** The finite roots of det K(s) for a polynomial K, with the infinite ones told by their size alone. */
-export function polynomialRoots(K: readonly Term[]): Complex[] {
+function polynomialRoots(K: readonly Term[]): Complex[] {
   const n = K[0].matrix.rows;
   const ports = { B: [{ matrix: zeros(n, 0) }], C: [{ matrix: zeros(0, n) }], D: zeros(0, 0) };
   const pencil = companionForm(equilibrateTerms({ K: mapTerms(K, toDense), ...ports }));

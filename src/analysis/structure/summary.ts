@@ -1,5 +1,5 @@
 // The facts about a model that decide how it can be treated.
-import { hasCode, type Warning } from '../../../lib/errors.js';
+import { unless, type Warning } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
@@ -36,12 +36,7 @@ export interface Summary {
 }
 
 function structureIfAny(system: StateSpace): Structure | undefined {
-  try {
-    return detectStructure(system);
-  } catch (error) {
-    if (hasCode(error, 'UNSUPPORTED')) return undefined;
-    throw error;
-  }
+  return unless(['UNSUPPORTED'], () => detectStructure(system));
 }
 
 /**

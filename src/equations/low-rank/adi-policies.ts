@@ -1,5 +1,5 @@
 // When low-rank ADI ends, when it factors anew, and when it suspects an unstable eigenvalue.
-import type { Complex } from '../../../lib/matrix-types.js';
+import type { Complex } from '../../linalg/types.js';
 import { isSafelyStable } from '../../pencil/stability-region.js';
 import type { ShiftedSolver } from '../../systems/operator/operator.js';
 import type { RitzValue, SpectrumEstimate } from '../sparse-spectrum/ritz.js';

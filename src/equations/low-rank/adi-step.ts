@@ -5,7 +5,6 @@
 // residual W W'. A step solves (sE - A + K Q') V = W, with K = E X Q, and adds V Y^-1 V' to X, where the small
 // matrix Y is the one for which the residual keeps its form and its rank.
 import { DsysError } from '../../../lib/errors.js';
-import type { Complex, DenseMatrix } from '../../../lib/matrix-types.js';
 import {
   add,
   addIdentity,
@@ -20,6 +19,7 @@ import {
 import { block, blockMatrix, identity, setBlock, transpose, zeros } from '../../linalg/dense.js';
 import { solveUpperRight } from '../../linalg/lu.js';
 import { cholesky } from '../../linalg/symmetric.js';
+import type { Complex, DenseMatrix } from '../../linalg/types.js';
 
 /** Solves Y S + S' Y = R for the real form S of the shift. */
 function solveForShift({ re: a, im: b }: Complex, R: DenseMatrix): DenseMatrix {

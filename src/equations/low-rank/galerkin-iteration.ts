@@ -1,6 +1,6 @@
 // The loop of all Galerkin solvers: solve the projected equation, and enlarge the space until the residual is small.
-import type { Complex, DenseMatrix } from '../../../lib/matrix-types.js';
 import { zeros } from '../../linalg/dense.js';
+import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import type { FactoredSolution, Limits } from './solution.js';
 
 /** The projected equation of this order takes seconds. */

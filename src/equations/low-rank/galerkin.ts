@@ -1,5 +1,5 @@
 // Solves A X E' + E X A' + B B' - E X Q Q' X E' = 0 on a growing Krylov space. Without Q it is a Lyapunov equation.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { sb03md } from '../../../lib/generated/slicot.js';
 import {
   addProduct,
@@ -44,17 +44,16 @@ function restricted(operator: Operator, V: DenseMatrix): DenseMatrix[] {
 /** Zero if there is none; a larger space will have one. */
 function smallSolution(A: DenseMatrix, B: DenseMatrix, Q: DenseMatrix): DenseMatrix {
   const rightSide = timesTranspose(B, B);
-  try {
-    if (Q.cols > 0) {
-      const weights = { R: identity(Q.cols), S: zeros(Q.rows, Q.cols), discrete: false };
-      return stabilizingRiccati({ A: transpose(A), B: Q, Q: rightSide, ...weights }).X;
-    }
-    const solution = sb03md({ a: transpose(A), c: negate(rightSide) });
-    return scale(1 / solution.scale, symmetricPart(solution.c));
-  } catch (error) {
-    if (hasCode(error, 'SINGULAR_EQUATION', 'OVERFLOW')) return zeros(A.rows, A.rows);
-    throw error;
-  }
+  return (
+    unless(['SINGULAR_EQUATION', 'OVERFLOW'], () => {
+      if (Q.cols > 0) {
+        const weights = { R: identity(Q.cols), S: zeros(Q.rows, Q.cols), discrete: false };
+        return stabilizingRiccati({ A: transpose(A), B: Q, Q: rightSide, ...weights }).X;
+      }
+      const solution = sb03md({ a: transpose(A), c: negate(rightSide) });
+      return scale(1 / solution.scale, symmetricPart(solution.c));
+    }) ?? zeros(A.rows, A.rows)
+  );
 }
 
 function semidefiniteFactor(Y: DenseMatrix): DenseMatrix {

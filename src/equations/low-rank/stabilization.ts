@@ -3,6 +3,7 @@ import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import {
   addIdentity,
+  divideColumns,
   multiply,
   negate,
   scale,
@@ -117,24 +118,10 @@ export function bernoulliGain(split: StableSplit): InitialFeedback {
       'UNCONTROLLABLE',
       `No feedback stabilizes the model: the inputs do not reach all of the poles ${poles.map((pole) => formatComplex(pole, 4)).join(', ')}.`,
     );
-  const solveWith = (ports: DenseMatrix) =>
-    stabilizingRiccati({
-      A,
-      B: ports,
-      Q: zeros(count, count),
-      R: identity(inputs),
-      S: zeros(count, inputs),
-      discrete,
-    });
+  const weights = { Q: zeros(count, count), R: identity(inputs), S: zeros(count, inputs) };
+  const solveWith = (ports: DenseMatrix) => stabilizingRiccati({ A, B: ports, ...weights, discrete });
   try {
-    const effort = maxAbs(
-      solveWith(
-        scaleColumns(
-          B,
-          sizes.map((size) => 1 / (size || 1)),
-        ),
-      ).X,
-    );
+    const effort = maxAbs(solveWith(divideColumns(B, sizes)).X);
     if (effort * WEAKEST_REACH ** 2 > maxAbs(A)) throw unreachable();
     const { X, F } = solveWith(discrete ? scale(1 + 2 * push, B) : B);
     const { values, V } = symmetricEigen(X);

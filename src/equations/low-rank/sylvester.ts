@@ -1,6 +1,6 @@
 // Sylvester equations between a large operator and a small matrix: one shifted solve for each eigenvalue of that.
 import { DsysError } from '../../../lib/errors.js';
-import { add, multiply, scaleColumns, timesTranspose } from '../../linalg/arithmetic.js';
+import { add, divideColumns, multiply, scaleColumns, timesTranspose } from '../../linalg/arithmetic.js';
 import { complex, formatComplex } from '../../linalg/complex.js';
 import {
   at,
@@ -53,15 +53,7 @@ export function solveSparseDenseSylvester(
       const known = multiply(columnRange(X, 0, start), block(T, 0, start, start, end));
       const right = add(columnRange(side, start, end), operator.applyE(known, transposed));
       const x = solver.solve(scaleColumns(right, units), transposed);
-      setBlock(
-        X,
-        0,
-        start,
-        scaleColumns(
-          x,
-          units.map((unit) => 1 / unit),
-        ),
-      );
+      setBlock(X, 0, start, divideColumns(x, units));
       if (!G) solver.dispose();
     }
     return X;

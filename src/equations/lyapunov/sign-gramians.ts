@@ -1,6 +1,6 @@
 // Both Gramian factors of a stable system from one Newton iteration for the sign of A, in matrix products only
 // (Benner and Quintana-Orti, "Solving stable generalized Lyapunov equations with the matrix sign function").
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import {
   add,
@@ -101,13 +101,10 @@ function iterate(
 
 /** The factors, or `undefined` if A is unstable, too close to it, or beyond the given limits. */
 export function signGramianFactors(system: StandardTriple, options: SignOptions): GramianFactors | undefined {
-  try {
+  return unless(['OVERFLOW', 'NOT_FINITE', 'SINGULAR_MATRIX'], () => {
     const D = zeros(system.C.rows, system.B.cols);
     const continuous = asContinuous({ ...system, D }, options.discrete);
     const quick = options.shortcut?.(continuous);
     return quick === 'undamped' ? undefined : (quick ?? iterate(continuous, options));
-  } catch (error) {
-    if (hasCode(error, 'OVERFLOW', 'NOT_FINITE', 'SINGULAR_MATRIX')) return undefined;
-    throw error;
-  }
+  });
 }

@@ -137,7 +137,7 @@ function inverseIteration(map: (x: DenseMatrix) => DenseMatrix, start: DenseMatr
  */
 export function modesOf(operator: Operator, values: readonly Complex[], nearZero = 0): Modes {
   const random = seededRandom();
-  const sides = clustersOf(values, nearZero).map((cluster) => {
+  const parts = clustersOf(values, nearZero).map((cluster) => {
     const [{ re, im }] = cluster;
     const size = Math.hypot(re, im);
     const beside =
@@ -146,23 +146,20 @@ export function modesOf(operator: Operator, values: readonly Complex[], nearZero
         : complex(re + 0.1 * CLUSTER * size, im > CLUSTER * size ? im : 0);
     return disposing(factorNear(operator, beside), (solver) => {
       const inverse = inverseMap(operator, solver);
-      return [false, true].map((transposed) => {
+      const subspace = (transposed: boolean) => {
         const start = operator.projectStates(random.matrix(operator.size, cluster.length), transposed);
-        return operator.projectStates(
-          inverseIteration((x) => inverse(x, transposed), start),
-          transposed,
-        );
-      });
+        const found = inverseIteration((x) => inverse(x, transposed), start);
+        return operator.projectStates(found, transposed);
+      };
+      return { right: subspace(false), left: subspace(true) };
     });
   });
-  const [right, left] = [0, 1].map((side) =>
-    hstack(zeros(operator.size, 0), ...sides.map((pair) => pair[side])),
-  );
-  return biorthogonal(operator, right, left);
+  return joinedModes(operator, ...parts);
 }
 
-export function joinedModes(operator: Operator, first: Modes, second: Modes): Modes {
-  return biorthogonal(operator, hstack(first.right, second.right), hstack(first.left, second.left));
+export function joinedModes(operator: Operator, ...parts: Modes[]): Modes {
+  const joined = (side: keyof Modes) => hstack(zeros(operator.size, 0), ...parts.map((part) => part[side]));
+  return biorthogonal(operator, joined('right'), joined('left'));
 }
 
 /** @throws ILL_CONDITIONED if the two subspaces are all but orthogonal. */

@@ -15,7 +15,7 @@ import type { LowRankEquation } from '../low-rank/adi-iterate.js';
 import { eigenvaluesNear, joinedModes, modesOf } from './eigen-search.js';
 import { estimateSpectrum, type SpectrumEstimate } from './ritz.js';
 
-export const MAX_UNSTABLE_POLES = 100;
+const MAX_UNSTABLE_POLES = 100;
 
 /** Rounding spreads a double eigenvalue at zero by the root of the precision: this far, next to the largest. */
 const DOUBLE_ZERO_SPREAD = 1e-7;

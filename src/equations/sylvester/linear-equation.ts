@@ -1,5 +1,5 @@
 // The one solver behind dense Lyapunov and Sylvester equations: Bartels and Stewart's method with refinement.
-import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
+import { DsysError, unless, type Warning } from '../../../lib/errors.js';
 import { add, combine, negate, scale, scaleBy, symmetricPart } from '../../linalg/arithmetic.js';
 import { copy, dense, diagonalOf, transpose } from '../../linalg/dense.js';
 import { columnNorms, frobeniusNorm, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
@@ -127,16 +127,6 @@ export function requireFiniteSolution(X: DenseMatrix): DenseMatrix {
   throw new DsysError('OVERFLOW', 'The solution is too large for double precision. Choose other units.');
 }
 
-/** Overflow inside a product means what a zero pivot means. */
-export function unlessOverflowing<Result>(attempt: () => Result): Result | undefined {
-  try {
-    return attempt();
-  } catch (error) {
-    if (hasCode(error, 'OVERFLOW', 'NOT_FINITE')) return undefined;
-    throw error;
-  }
-}
-
 /** `cause` says when such an equation is singular. Cost: O(n^3). @throws SINGULAR_EQUATION, OVERFLOW */
 export function solveLinearEquation(given: LinearEquation, cause: string): LinearSolution {
   const { C, discrete } = given;
@@ -153,7 +143,8 @@ export function solveLinearEquation(given: LinearEquation, cause: string): Linea
   const unit = powerOfTwo(maxAbs(side));
   const equation = { left, right, C: scale(1 / unit, side), discrete };
   const attempt = (a: TriangularPencil, b: TriangularPencil) =>
-    unlessOverflowing(() => refined(equation, a, b, symmetric));
+    // Overflow inside a product means what a zero pivot means.
+    unless(['OVERFLOW', 'NOT_FINITE'], () => refined(equation, a, b, symmetric));
 
   const quick = [left, ...(shared ? [] : [right])].map(quickForm);
   const forms = quick.map((form, k) => form ?? stableForm(k ? right : left));

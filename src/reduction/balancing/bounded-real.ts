@@ -1,7 +1,8 @@
 // Bounded-real balancing, which keeps a gain of at most 1.
 import { DsysError } from '../../../lib/errors.js';
-import { addIdentity, negate, scale, transposeTimes } from '../../linalg/arithmetic.js';
+import { addIdentity, negate, transposeTimes } from '../../linalg/arithmetic.js';
 import { vstack } from '../../linalg/dense.js';
+import { scaleGain } from '../../systems/connect/assemble.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { fromContinuous } from '../../systems/transform/cayley.js';
 import { firstOrderMethod } from '../method.js';
@@ -19,9 +20,7 @@ import { solveLure } from './lure.js';
 import { continuousMinimalPart, regularized } from './regularization.js';
 import { project, truncationBound } from './square-root.js';
 
-function shrunk({ A, B, C, D }: Realization, amount: number): Realization {
-  return { A, B, C: scale(1 / (1 + amount), C), D: scale(1 / (1 + amount), D) };
-}
+const shrunk = (system: Realization, amount: number): Realization => scaleGain(1 / (1 + amount), system);
 
 const outputOf: LureOutput = ({ A, B, C, D }) => {
   const W = addIdentity(negate(transposeTimes(D, D)), 1);

@@ -1,6 +1,5 @@
 // What the methods share that reduce stable factors of G = N M^-1, and with them the unstable poles.
 import { hasCode, type Warning } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { decompose } from '../../analysis/structure/decomposition.js';
 import { refusal, type Spell } from '../../arguments/wording.js';
 import { stabilizingRiccati } from '../../equations/riccati/riccati.js';
@@ -8,6 +7,7 @@ import { add, addIdentity, addProduct, multiply, transposeTimes } from '../../li
 import { identity, vstack, zeros } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { cholesky } from '../../linalg/symmetric.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
 import { makeSystem, type Realization } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';

@@ -1,5 +1,4 @@
 // Balancing on the Gramians of a band of frequencies.
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { hessenbergSolver, type HessenbergSolver } from '../../analysis/frequency/hessenberg-solver.js';
 import type { GramianFactors } from '../../equations/lyapunov/sign-gramians.js';
@@ -8,6 +7,7 @@ import { complex } from '../../linalg/complex.js';
 import { accumulate, complexZeros, parts } from '../../linalg/complex-matrix.js';
 import { identity, range, zeros } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
 import { asContinuous } from '../../systems/transform/cayley.js';
 import { absoluteMeasure } from '../measure.js';

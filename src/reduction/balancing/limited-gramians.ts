@@ -28,21 +28,10 @@ function compressed({ plus, minus }: Indefinite): Indefinite {
   const factors = qr(hstack(plus, minus));
   const signs = range(0, plus.cols + minus.cols).map((k) => (k < plus.cols ? 1 : -1));
   const { values, V } = symmetricEigen(timesTranspose(scaleColumns(factors.R, signs), factors.R));
-  const columns = multiply(
-    factors.basis(),
-    scaleColumns(
-      V,
-      values.map((value) => Math.sqrt(Math.abs(value))),
-    ),
-  );
+  const columns = multiply(factors.basis(), scaleColumns(V, values.map(Math.abs).map(Math.sqrt)));
   const noise = EPS * frobeniusNorm(factors.R) ** 2;
-  const part = (sign: number) =>
-    select(
-      columns,
-      undefined,
-      range(0, values.length).filter((k) => sign * values[k] > noise),
-    );
-  return { plus: part(1), minus: part(-1) };
+  const places = (sign: number) => range(0, values.length).filter((k) => sign * values[k] > noise);
+  return { plus: select(columns, undefined, places(1)), minus: select(columns, undefined, places(-1)) };
 }
 
 /**

@@ -1,6 +1,5 @@
 // Positive-real balancing, which keeps passivity.
 import { DsysError } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { switchOption, withDefault } from '../../arguments/option-table.js';
@@ -10,6 +9,7 @@ import { parts } from '../../linalg/complex-matrix.js';
 import { transpose, zeros } from '../../linalg/dense.js';
 import { once } from '../../linalg/once.js';
 import { leastEigenvalue } from '../../linalg/symmetric.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { fromContinuous } from '../../systems/transform/cayley.js';
 import { firstOrderMethod } from '../method.js';

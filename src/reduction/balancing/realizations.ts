@@ -7,7 +7,6 @@ import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
 import {
   block,
-  blockMatrix,
   columnRange,
   hstack,
   identity,
@@ -36,6 +35,7 @@ import {
   type DenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
+import { systemPencil } from '../../systems/transform/normalized.js';
 import { project, squareRoot } from './square-root.js';
 
 export interface BalancedRealization {
@@ -98,11 +98,7 @@ export function eliminateStates(
   if (wrong !== undefined) throw invalidArgument('Each of states', `an index from 0 to ${n - 1}`, wrong);
   const kept = range(0, n).filter((state) => !gone.includes(state));
   const [rows, cols] = [dense.outputs, dense.inputs].map((ports) => [...kept, ...range(n, n + ports)]);
-  const bordered = (core: DenseMatrix) =>
-    blockMatrix([
-      [core, B],
-      [C, D],
-    ]);
+  const bordered = (core: DenseMatrix) => systemPencil({ A: core, B, C, D }).A;
   let rest = select(bordered(A), rows, cols);
   if (options.matchDcGain && gone.length > 0) {
     const steady = bordered(isDiscrete(dense) ? subtract(A, massMatrix(dense)) : A);

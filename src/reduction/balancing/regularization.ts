@@ -1,5 +1,5 @@
 // What the methods on Lur'e equations share: a sound starting model, and a way round a singular equation.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { asContinuous } from '../../systems/transform/cayley.js';
@@ -30,10 +30,8 @@ export function regularized<Result>(
   attempt: (amount: number) => Result,
 ): { amount: number; result: Result } {
   const [amount, ...larger] = given === undefined ? amounts : [given];
-  try {
-    return { amount, result: attempt(amount) };
-  } catch (error) {
-    if (larger.length === 0 || !hasCode(error, 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) throw error;
-    return regularized(undefined, larger, attempt);
-  }
+  const result = unless(larger.length > 0 ? ['SINGULAR_EQUATION', 'SINGULAR_MATRIX'] : [], () =>
+    attempt(amount),
+  );
+  return result ? { amount, result } : regularized(undefined, larger, attempt);
 }

@@ -1,5 +1,4 @@
 // Keeping the DC gain: the weak states are set to their steady state instead of zero.
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import {
   add,
@@ -13,6 +12,7 @@ import {
 import { invertibleLu } from '../../linalg/lu.js';
 import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
 import { spectralNorm } from '../../linalg/svd.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import type { Problem } from '../problem/problem.js';
 import type { Reduced } from '../reduced.js';
@@ -30,7 +30,7 @@ export function steadyGain(system: Realization, discrete: boolean): DenseMatrix 
  * The states outside `bases` at their steady state. That is the projection of G(1 / s), turned back; unlike the Schur
  * complement in a balanced realization it needs no basis for the weak states, which rounding blurs.
  */
-export function residualize(system: Realization, { left, right }: Bases, discrete: boolean): Realization {
+function residualize(system: Realization, { left, right }: Bases, discrete: boolean): Realization {
   const factors = fromRest(system, discrete);
   const [mass, inverted, steady] = [
     transposeTimes(left, right),

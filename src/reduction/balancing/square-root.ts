@@ -3,12 +3,12 @@ import { hankelMatrix } from '../../analysis/energy/hankel-values.js';
 import type { GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, scaleColumns, transposeTimes } from '../../linalg/arithmetic.js';
 import { columnRange, range, sum } from '../../linalg/dense.js';
-import { invertibleLu } from '../../linalg/lu.js';
 import { frobeniusNorm, magnitudes } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import { svd } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import type { Realization } from '../../systems/state-space/system.js';
+import { standardForm } from '../../systems/transform/standard-form.js';
 
 /** W and V of a projection W' (sE - A) V. */
 export interface Bases {
@@ -71,11 +71,6 @@ export function squareRootOf(factors: GramianFactors, hankel: DenseMatrix, noise
 
 /** (W' E V)^-1 W' A V and so on: the projected system, with E = I. @throws SINGULAR_MATRIX */
 export function project({ A, E, B, C, D }: Realization<Matrix>, { left, right }: Bases): Realization {
-  const mass = invertibleLu(transposeTimes(left, E ? multiply(E, right) : right), 'The projected E');
-  return {
-    A: mass.solve(transposeTimes(left, multiply(A, right))),
-    B: mass.solve(transposeTimes(left, B)),
-    C: multiply(C, right),
-    D,
-  };
+  const both = (M: Matrix | undefined) => transposeTimes(left, M ? multiply(M, right) : right);
+  return standardForm({ A: both(A), E: both(E), B: transposeTimes(left, B), C: multiply(C, right), D });
 }

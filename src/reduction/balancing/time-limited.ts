@@ -1,6 +1,5 @@
 // Balancing on the Gramians of a window of time.
-import { hasCode } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
+import { unless } from '../../../lib/errors.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { outputsAt } from '../../analysis/time/response.js';
 import { transition } from '../../analysis/time/stepping.js';
@@ -10,6 +9,7 @@ import { multiply, subtract } from '../../linalg/arithmetic.js';
 import { identity, range, transpose, zeros } from '../../linalg/dense.js';
 import { once } from '../../linalg/once.js';
 import { spectralNorm } from '../../linalg/svd.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import type { Measure } from '../measure.js';
 import { firstOrderMethod } from '../method.js';
@@ -40,14 +40,13 @@ function windowResponse(system: Realization, [from, to]: Band, discrete: boolean
 function windowMeasure(proper: Realization, window: Band, discrete: boolean): Measure {
   const exact = once(() => windowResponse(proper, window, discrete));
   function errorOf(part: Realization): number {
-    try {
-      return Math.max(
-        ...windowResponse(part, window, discrete).map((y, k) => spectralNorm(subtract(y, exact()[k]))),
-      );
-    } catch (error) {
-      if (hasCode(error, 'OVERFLOW')) return Infinity;
-      throw error;
-    }
+    return (
+      unless(['OVERFLOW'], () =>
+        Math.max(
+          ...windowResponse(part, window, discrete).map((y, k) => spectralNorm(subtract(y, exact()[k]))),
+        ),
+      ) ?? Infinity
+    );
   }
   return {
     name: 'window',

@@ -94,7 +94,7 @@ export function weightedReducer(
   return {
     values: paddedValues(problem, values),
     orders: admissibleOrders(values, values.length * EPS * (values[0] ?? 0)),
-    measure: weightedMeasure(discrete, left, right, left.gain * right.gain),
+    measure: weightedMeasure(discrete, [left, right], left.gain * right.gain),
     build(order) {
       const part = fromUnits(routine({ ...args, nr: order }), rate, gain);
       return { part, checks: checks(part) };

@@ -1,9 +1,9 @@
 // Reduced models for a range of parameters, from balanced truncations at a few of them (Benner, Gugercin and Willcox,
 // "A survey of projection-based model reduction methods for parametric dynamical systems").
-import { DsysError, type Warning } from '../../../lib/errors.js';
+import { DsysError, warnIf, type Warning } from '../../../lib/errors.js';
 import { gramianFactors } from '../../analysis/energy/gramian-factors.js';
 import { linfNorm } from '../../analysis/energy/norms.js';
-import { decompose } from '../../analysis/structure/decomposition.js';
+import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
 import { spectralProjectors } from '../../analysis/structure/splits.js';
 import { checkChoice, checkCount, checkOptions, invalidArgument } from '../../arguments/checks.js';
 import {
@@ -15,6 +15,7 @@ import {
   timesTranspose,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
+import { weightedSum } from '../../linalg/combination.js';
 import { columnRange, hstack, range, zeros } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
 import { solveRight } from '../../linalg/lu.js';
@@ -80,20 +81,13 @@ interface Local {
 
 const readParameter = (name: string, value: Parameter) =>
   readVector(name, typeof value === 'number' ? [value] : value);
-const blend = (weights: Float64Array, terms: readonly DenseMatrix[]) =>
-  terms.map((term, k) => scale(weights[k], term)).reduce(add);
+const blend = (weights: Float64Array, terms: readonly DenseMatrix[]) => weightedSum([...weights], terms);
 const strictlyProper = (system: Realization): Realization => ({ ...system, D: scale(0, system.D) });
 
 function blendRealizations(weights: Float64Array, parts: readonly Realization[]): Realization {
   const mixed = (pick: (part: Realization) => DenseMatrix) => blend(weights, parts.map(pick));
-  const E = parts.some((part) => part.E) ? mixed(massMatrix) : undefined;
-  return {
-    A: mixed(({ A }) => A),
-    E,
-    B: mixed(({ B }) => B),
-    C: mixed(({ C }) => C),
-    D: mixed(({ D }) => D),
-  };
+  const [A, B, C, D] = (['A', 'B', 'C', 'D'] as const).map((key) => mixed((part) => part[key]));
+  return { A, B, C, D, E: parts.some((part) => part.E) ? mixed(massMatrix) : undefined };
 }
 
 /** Along the geodesics of the Grassmann manifold that start at the subspace with the largest weight. */
@@ -173,11 +167,8 @@ export function parametricReduction(
       (count) => count <= wanted && balancings.every(({ orders }) => orders.includes(count)),
     ) ?? 0;
   const warnings = gramians.flatMap((result) => result.warnings);
-  if (order !== wanted)
-    warnings.push({
-      code: 'ORDER_ADJUSTED',
-      message: `The order is ${order}, not ${wanted}, which some sample does not allow.`,
-    });
+  const adjusted = `The order is ${order}, not ${wanted}, which some sample does not allow.`;
+  warnings.push(...warnIf(order !== wanted, 'ORDER_ADJUSTED', adjusted));
   const locals = fulls.map((full, k): Local => {
     const { left, right } = balancings[k].bases(order);
     const bases = { left: qr(left).basis(), right: qr(right).basis() };
@@ -235,18 +226,13 @@ export function parametricReduction(
       requireAlike('The model asked for', point, given);
       const { finite, polynomial } = interpolated(weights.at(point), given);
       const model = makeSystem(sumOfParts(finite, realizePolynomialPart(polynomial, ranks)), fulls[0]);
-      const stable = decompose(makeSystem(finite, model)).unstablePoles.length === 0;
-      const notices: Warning[] = [];
-      if (!stable)
-        notices.push({
-          code: 'STABILITY_LOST',
-          message: 'The interpolated model is not stable. Add a sample near this parameter.',
-        });
-      if (weights.isOutside(point))
-        notices.push({
-          code: 'EXTRAPOLATED',
-          message: 'The parameter lies outside the range of the samples.',
-        });
+      const stable = polesAndUnstableOrder(finite, model.sampleTime).unstableOrder === 0;
+      const lost = 'The interpolated model is not stable. Add a sample near this parameter.';
+      const outside = 'The parameter lies outside the range of the samples.';
+      const notices = [
+        ...warnIf(!stable, 'STABILITY_LOST', lost),
+        ...warnIf(weights.isOutside(point), 'EXTRAPOLATED', outside),
+      ];
       const measuredError = given
         ? linfNorm(makeSystem(differenceOfParts(given, model), model), ranks).norm
         : null;

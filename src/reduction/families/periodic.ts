@@ -1,6 +1,6 @@
 // Balanced truncation of periodic descriptor systems (Chu, Fan and Lin, "Projected generalized discrete-time periodic
 // Lyapunov equations and balanced realization of periodic descriptor systems").
-import { DsysError, type Warning } from '../../../lib/errors.js';
+import { DsysError, warnIf, type Warning } from '../../../lib/errors.js';
 import { gramianFactors } from '../../analysis/energy/gramian-factors.js';
 import { hankelSingularValues } from '../../analysis/energy/hankel-values.js';
 import { linfNorm } from '../../analysis/energy/norms.js';
@@ -24,7 +24,7 @@ import { differenceOfParts } from '../../systems/connect/assemble.js';
 import { dss } from '../../systems/state-space/construct.js';
 import { makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { admissibleOrders, squareRoot, truncationBound } from '../balancing/square-root.js';
-import { checkTarget, DEFAULT_RELATIVE_TOLERANCE, type ReductionTarget } from '../options.js';
+import { checkTarget, DEFAULT_RELATIVE_TOLERANCE, targetKeys, type ReductionTarget } from '../options.js';
 
 /** E[k] x(k + 1) = A[k] x(k) + B[k] u(k), y(k) = C[k] x(k) + D[k] u(k), repeating. The sizes may vary with k. */
 export interface PeriodicSystem<M = DenseMatrix> {
@@ -135,13 +135,7 @@ export function periodicBalancedTruncation(
   system: PeriodicSystem<MatrixInput>,
   options: PeriodicOptions = {},
 ): PeriodicReduction {
-  checkOptions('periodicBalancedTruncation', options, [
-    'order',
-    'tolerance',
-    'relativeTolerance',
-    'verify',
-    'rankTolerance',
-  ]);
+  checkOptions('periodicBalancedTruncation', options, [...targetKeys, 'rankTolerance']);
   const { order, rankTolerance, verify = true } = options;
   checkTarget({ ...options, order: order === undefined ? undefined : 0 });
   const steps = readSteps(system);
@@ -193,16 +187,13 @@ export function periodicBalancedTruncation(
   const small = lifted(model);
   const errorBound = sum(dynamic.map(({ values }, k) => truncationBound(values, orders[k])));
   const measuredError = verify ? linfNorm(makeSystem(differenceOfParts(full, small), full)).norm : null;
-  if ((measuredError ?? errorBound) > allowed)
-    warnings.push({
-      code: 'TOLERANCE_NOT_MET',
-      message: `The tolerance ${allowed} is below what rounding allows.`,
-    });
-  if (order !== undefined && orders.some((count, k) => count !== (Array.isArray(order) ? order[k] : order)))
-    warnings.push({
-      code: 'ORDER_ADJUSTED',
-      message: `The orders are ${orders.join(', ')}, so as not to part equal values or keep zero ones.`,
-    });
+  const missed = `The tolerance ${allowed} is below what rounding allows.`;
+  warnings.push(...warnIf((measuredError ?? errorBound) > allowed, 'TOLERANCE_NOT_MET', missed));
+  const isAdjusted = orders.some(
+    (count, k) => count !== ((Array.isArray(order) ? order[k] : order) ?? count),
+  );
+  const adjusted = `The orders are ${orders.join(', ')}, so as not to part equal values or keep zero ones.`;
+  warnings.push(...warnIf(isAdjusted, 'ORDER_ADJUSTED', adjusted));
   const stable = hankelSingularValues(small).unstableOrder === 0;
   return {
     model,

@@ -1,8 +1,8 @@
 // Moment matching that keeps the form of the model. At one real point of a second-order model this is SOAR.
-import type { Complex } from '../../../lib/matrix-types.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { columnRange } from '../../linalg/dense.js';
 import { memoized } from '../../linalg/once.js';
+import type { Complex } from '../../linalg/types.js';
 import { directReducer, structuredMethod, type Reducer } from '../method.js';
 import { band, pointsOption, twoSided } from '../options.js';
 import { inTimeDomain } from '../problem/contour.js';

@@ -1,6 +1,6 @@
 // Interpolation at given points that keeps the form of any structured model (Beattie and Gugercin, "Interpolatory
 // projection methods for structure-preserving model reduction").
-import { DsysError } from '../../../lib/errors.js';
+import { DsysError, warnIf } from '../../../lib/errors.js';
 import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
 import { checkCount, checkOptions, checkType, invalidArgument } from '../../arguments/checks.js';
 import { multiply, negate, subtract, transposeTimes } from '../../linalg/arithmetic.js';
@@ -280,11 +280,8 @@ export function structuredInterpolation<Model extends FormedSystem>(
   const residual = interpolationResidual(terms, reduced, sides);
   const warnings = verify('The interpolation', residual);
   const { isExact, marginal, unstable } = spectrumOf(reduced, system.sampleTime !== 0);
-  if (unstable.length > 0)
-    warnings.push({
-      code: 'STABILITY_LOST',
-      message: `The interpolant has ${unstable.length} unstable poles.`,
-    });
+  const lost = `The interpolant has ${unstable.length} unstable poles.`;
+  warnings.push(...warnIf(unstable.length > 0, 'STABILITY_LOST', lost));
   return {
     model: withTerms(system, reduced) as Extract<SystemWithTerms, { kind: Model['kind'] }>,
     order: reduced.K[0].matrix.rows,

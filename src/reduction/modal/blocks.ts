@@ -1,6 +1,5 @@
 // The stable part as blocks with distinct poles: all of them, or those that a search of a large model has found.
 import type { Warning } from '../../../lib/errors.js';
-import type { Complex } from '../../../lib/matrix-types.js';
 import {
   modalBlocks,
   type BlockOptions,
@@ -13,10 +12,10 @@ import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { scale } from '../../linalg/arithmetic.js';
 import { distance } from '../../linalg/complex.js';
 import { isList, readComplexList } from '../../linalg/input.js';
+import type { Complex } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import { squareRoot, type SquareRoot } from '../balancing/square-root.js';
-import type { Reducer } from '../method.js';
 import type { Problem } from '../problem/problem.js';
 
 export type BalancedBlock = ModalBlock & { readonly balancing: SquareRoot };
@@ -61,15 +60,14 @@ export function balancedBlocks(
   );
 }
 
-export function allBlocks(proper: Realization, problem: Problem, options: BlockOptions): ModalBlocks {
-  return {
-    blocks: balancedBlocks(proper, problem, options),
-    lacking: 0,
-    threshold: 0,
-    radius: Infinity,
-    notes: [],
-    warnings: [],
-  };
+export function allBlocks(
+  proper: Realization,
+  problem: Problem,
+  options: BlockOptions,
+  warnings: Warning[],
+): ModalBlocks {
+  const blocks = balancedBlocks(proper, problem, options);
+  return { blocks, lacking: 0, threshold: 0, radius: Infinity, notes: [], warnings };
 }
 
 export const valuesOf = (blocks: readonly BalancedBlock[]): Float64Array =>
@@ -79,9 +77,3 @@ export const valuesOf = (blocks: readonly BalancedBlock[]): Float64Array =>
 export function distanceFrom(points: readonly Complex[], { poles }: Pick<ModalBlock, 'poles'>): number {
   return Math.min(...poles.flatMap((pole) => points.map((point) => distance(pole, point))));
 }
-
-/** How many values a plan shows at least, where they have to be searched for. */
-export const LEADING_VALUES = 10;
-
-/** A reducer before it has been refined for a goal. */
-export const pending: Reducer = { values: null, orders: [], keepsStability: true, build: () => [] };

@@ -5,11 +5,11 @@ import { sum } from '../../linalg/dense.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
 import { elimination, steadyGain } from '../balancing/residualization.js';
 import { admissibleOrders, truncationBound } from '../balancing/square-root.js';
-import { firstOrderMethod, type Goal, type Reducer } from '../method.js';
+import { firstOrderMethod } from '../method.js';
 import { matchDcGain } from '../options.js';
 import type { Problem } from '../problem/problem.js';
-import { blockOptions, LEADING_VALUES, pending, valuesOf, type ModalBlocks } from './blocks.js';
-import { blockSource, incompleteSearch } from './mode-search.js';
+import { blockOptions, valuesOf, type ModalBlocks } from './blocks.js';
+import { incompleteSearch, searchingReducer, type ModalReducer } from './mode-search.js';
 
 const options = {
   cutoff: positiveOption('the least Hankel value kept in a block'),
@@ -21,10 +21,11 @@ function reducerOn(
   found: ModalBlocks,
   problem: Problem,
   { cutoff, matchDcGain }: Settings<typeof options>,
-): Reducer {
+): ModalReducer {
   const [{ blocks, threshold, lacking }, { discrete, D }] = [found, problem];
   const values = valuesOf(blocks).sort().reverse();
-  const sure = threshold === 0 ? Infinity : values.filter((value) => value > threshold).length;
+  const sure = values.filter((value) => value > (threshold || -Infinity)).length;
+  const sureOrder = cutoff === undefined ? sure : threshold <= cutoff ? Infinity : -1;
   /** How many states of each block have values of at least the last of the `count` largest. */
   const blockOrders = (count: number) =>
     blocks.map(
@@ -38,25 +39,26 @@ function reducerOn(
   const choices = new Map(counts.map(blockOrders).map((orders) => [sum(orders), orders]));
   const ordersFor = (order: number) => choices.get(order) as number[];
   const { eliminate, checks, offset } = elimination(problem, matchDcGain);
+  const unbuilt = (matchDcGain ? 2 : 1) * lacking + offset;
+  const bound = (order: number) =>
+    sum(ordersFor(order).map((own, k) => truncationBound(blocks[k].balancing.values, own))) + unbuilt;
+  const orders = [...choices.keys()];
   return {
-    values: values.subarray(0, sure),
-    orders: [...choices.keys()],
-    isOrderFixed: cutoff !== undefined,
-    keepsStability: true,
-    warnings: found.warnings,
-    bound: (order) =>
-      sum(ordersFor(order).map((own, k) => truncationBound(blocks[k].balancing.values, own))) +
-      (matchDcGain ? 2 : 1) * lacking +
-      offset,
+    ...{ values: values.subarray(0, sure), orders, sureOrder, bound },
+    meets: (tolerance) => orders.some((order) => order <= sureOrder && bound(order) <= tolerance),
     build(order) {
       const parts = ordersFor(order).map((own, k) => eliminate(blocks[k], blocks[k].balancing.bases(own)));
       let part = sumOfParts(staticGain(D), ...parts);
       // The modes that were not found have a share in the DC gain too.
       if (matchDcGain && !problem.exact)
         part = { ...part, D: add(part.D, subtract(problem.dcGain(), steadyGain(part, discrete))) };
-      const isSure = cutoff === undefined ? order <= sure : threshold <= cutoff;
       const notes = [...found.notes, `The blocks keep ${ordersFor(order).join(', ')} states.`];
-      return { part, checks: checks(part), notes, warnings: isSure ? [] : [incompleteSearch(found)] };
+      return {
+        part,
+        checks: checks(part),
+        notes,
+        warnings: order <= sureOrder ? [] : [incompleteSearch(found)],
+      };
     },
   };
 }
@@ -65,23 +67,8 @@ export const enhancedModal = firstOrderMethod({
   name: 'enhanced-modal',
   options,
   uses: 'matrices',
-  prepare(problem, settings) {
-    const blocksFor = blockSource(problem, settings);
-    function isEnough(found: ModalBlocks, { tolerance, order = LEADING_VALUES }: Goal): boolean {
-      if (settings.cutoff !== undefined) return found.threshold <= settings.cutoff;
-      const { values, orders, bound } = reducerOn(found, problem, settings);
-      const sure = values?.length ?? 0;
-      if (tolerance === undefined) return sure >= Math.min(order, problem.stableStates);
-      return orders.some(
-        (order) => order <= sure && Number(bound?.(order)) + problem.provenance().distance <= tolerance,
-      );
-    }
-    const refined = (goal: Goal) =>
-      reducerOn(
-        blocksFor((found) => isEnough(found, goal)),
-        problem,
-        settings,
-      );
-    return { ...pending, isOrderFixed: settings.cutoff !== undefined, refined };
-  },
+  prepare: (problem, settings) =>
+    searchingReducer(problem, settings, settings.cutoff !== undefined, (found) =>
+      reducerOn(found, problem, settings),
+    ),
 });

@@ -4,19 +4,18 @@
 // the surrogate, after the modes that are known, shows where the strongest unknown ones can lie. So each round finds the
 // modes around the most dominant poles of that remainder, by ARPACK, and deflates them. The rounds depend on the model
 // and the options alone; a goal only says after which one to stop.
-import { hasCode, type Warning } from '../../../lib/errors.js';
-import type { Complex } from '../../../lib/matrix-types.js';
+import { unless, type Warning } from '../../../lib/errors.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
 import type { BlockOptions, PoleList } from '../../analysis/structure/modal-form.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { joinedModes, modesNear } from '../../equations/sparse-spectrum/eigen-search.js';
 import { noModes, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
-import { scale } from '../../linalg/arithmetic.js';
 import { complex, distance } from '../../linalg/complex.js';
 import { sum } from '../../linalg/dense.js';
 import { readComplexList } from '../../linalg/input.js';
-import { once } from '../../linalg/once.js';
+import { memoized, once } from '../../linalg/once.js';
+import type { Complex } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { differenceOfParts, staticGain, sumOfParts } from '../../systems/connect/assemble.js';
 import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
@@ -24,7 +23,8 @@ import { deflatedOperator, type Modes } from '../../systems/operator/derived.js'
 import type { Realization } from '../../systems/state-space/system.js';
 import { project, squareRoot, truncationBound } from '../balancing/square-root.js';
 import { MAX_MODES } from '../limits.js';
-import { densityWarnings, type Problem } from '../problem/problem.js';
+import type { Goal, Reducer } from '../method.js';
+import { densityWarnings, zeroSystem, type Problem } from '../problem/problem.js';
 import { projectOperator } from '../problem/projection.js';
 import {
   allBlocks,
@@ -78,7 +78,7 @@ class ModeSearch {
     /** How many modes may still be asked for. */
     private budget: number,
   ) {
-    this.found = staticGain(scale(0, problem.D));
+    this.found = zeroSystem(problem);
     this.remainder = problem.proper();
     const { keep = [], blocks = [], region } = options;
     const named = [keep, ...blocks].flatMap((poles) => readComplexList('poles', poles));
@@ -137,19 +137,18 @@ class ModeSearch {
       reach === 0
         ? split.pointNearRest()
         : complex(re + OFFSET * reach, seed.im > OFFSET * reach ? seed.im : 0);
-    try {
-      const deflated = deflatedOperator(stable, known);
-      const added =
-        deflated.finiteStates > 0 ? modesNear(deflated, point, count, spectrum.smallest) : noModes(stable);
-      const part = projectOperator(stable, added);
-      // An unstable pole that the split has passed over is one that the response does not show.
-      if (polesAndUnstableOrder(part, stable.sampleTime).unstableOrder > 0) return [];
-      this.modes = joinedModes(stable, known, added);
-      return [part];
-    } catch (error) {
-      if (hasCode(error, 'ILL_CONDITIONED', 'SINGULAR_MATRIX')) return [];
-      throw error;
-    }
+    return (
+      unless(['ILL_CONDITIONED', 'SINGULAR_MATRIX'], () => {
+        const deflated = deflatedOperator(stable, known);
+        const added =
+          deflated.finiteStates > 0 ? modesNear(deflated, point, count, spectrum.smallest) : noModes(stable);
+        const part = projectOperator(stable, added);
+        // An unstable pole that the split has passed over is one that the response does not show.
+        if (polesAndUnstableOrder(part, stable.sampleTime).unstableOrder > 0) return [];
+        this.modes = joinedModes(stable, known, added);
+        return [part];
+      }) ?? []
+    );
   }
 
   advance(split: StableSplit): void {
@@ -173,18 +172,14 @@ class ModeSearch {
  * The blocks of a problem, for a test of whether they are enough. On the dense route they are all. A search that falls
  * short hands over to that, where the model is small enough.
  */
-export function blockSource(
+function blockSource(
   problem: Problem,
   options: SearchOptions,
 ): (isEnough: (found: ModalBlocks) => boolean) => ModalBlocks {
   const { exact, denseProper, original } = problem;
   const whole = exact ? () => exact.proper : denseProper;
   const all =
-    whole &&
-    once(() => ({
-      ...allBlocks(whole(), problem, options),
-      warnings: exact ? [] : densityWarnings(original),
-    }));
+    whole && once(() => allBlocks(whole(), problem, options, exact ? [] : densityWarnings(original)));
   // No search can tell that it has found all poles in a region.
   if (all && (exact || options.region)) return all;
   const fallback = original.states <= QUIETLY_DENSE_STATES ? all : undefined;
@@ -192,6 +187,7 @@ export function blockSource(
     MAX_MODES,
     fallback ? SHARE_BEFORE_DENSE * original.states : MAX_ENTRIES / (2 * original.states),
   );
+  if (fallback && (options.keep ?? options.blocks)) return fallback;
   const search = new ModeSearch(problem, options, budget);
   const answer = (isEnough: (found: ModalBlocks) => boolean) =>
     search.rounds.find((round, k) => k > 0 && (round.seeds.length === 0 || isEnough(round)));
@@ -219,4 +215,34 @@ export function incompleteSearch(found: ModalBlocks): Warning {
     `The search for modes ended with ${found.blocks.length} blocks of poles, and could not rule out that a better one lies ` +
     'among the rest. The poles of the result are true ones, and its error was judged as usual.';
   return { code: 'NOT_CONVERGED', message };
+}
+
+/** How many values a plan shows at least, where they have to be searched for. */
+const LEADING_VALUES = 10;
+
+/** A modal method on some blocks. */
+export interface ModalReducer extends Reducer {
+  /** Up to this order, no block that is missing could change its result. */
+  readonly sureOrder: number;
+  /** Whether one of those orders is within the tolerance. */
+  meets(tolerance: number): boolean;
+}
+
+/** The method on as many blocks as each goal needs. */
+export function searchingReducer(
+  problem: Problem,
+  options: SearchOptions,
+  isOrderFixed: boolean,
+  reducerOn: (found: ModalBlocks) => ModalReducer,
+): Reducer {
+  const [blocksFor, on] = [blockSource(problem, options), memoized(reducerOn)];
+  function refined({ tolerance, order = LEADING_VALUES }: Goal): Reducer {
+    const isEnough = ({ sureOrder, orders, meets }: ModalReducer) =>
+      tolerance === undefined || isOrderFixed
+        ? sureOrder >= Math.max(isOrderFixed ? 0 : order, orders[0])
+        : meets(tolerance - problem.provenance().distance);
+    const found = blocksFor((some) => !options.region && isEnough(on(some)));
+    return { ...on(found), isOrderFixed, keepsStability: true, warnings: found.warnings };
+  }
+  return { values: null, orders: [], isOrderFixed, keepsStability: true, build: () => [], refined };
 }

@@ -6,10 +6,9 @@ import type { Peak } from '../../analysis/frequency/peak-search.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
 import { toStandardStateSpace } from '../../analysis/structure/realization.js';
 import type { OnProgress } from '../../arguments/progress.js';
-import { scale } from '../../linalg/arithmetic.js';
 import { once } from '../../linalg/once.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { differenceOfParts, staticGain } from '../../systems/connect/assemble.js';
+import { differenceOfParts } from '../../systems/connect/assemble.js';
 import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
 import { truncationBound } from '../balancing/square-root.js';
 import { CERTIFIED_STATES } from '../limits.js';
@@ -18,7 +17,7 @@ import type { Reducer } from '../method.js';
 import type { Assembly, Candidate, MeasuredError, Reduced } from '../reduced.js';
 import { toSecondOrder } from '../second-order/conversion.js';
 import { sampledError, samplePointsOf } from '../verify.js';
-import { referenceFor, withKept, type Problem } from './problem.js';
+import { referenceFor, withKept, zeroSystem, type Problem } from './problem.js';
 
 /** A sampled distance is taken this many times, since so few samples seldom hit its peak. */
 const BETWEEN_SAMPLES = 2;
@@ -33,9 +32,7 @@ export function firstOrderAssembly(
   const { original, discrete, exact, marginalPoles, provenance } = problem;
   const { measure = absoluteMeasure(discrete), reducesUnstable, keepsStability } = reducer;
   const unstableOrder = problem.kept.unstable.A.rows;
-  const kept = reducesUnstable
-    ? { ...problem.kept, unstable: staticGain(scale(0, problem.D)) }
-    : problem.kept;
+  const kept = { ...problem.kept, ...(reducesUnstable && { unstable: zeroSystem(problem) }) };
   const truncates = hasGramians && measure.name === 'absolute';
 
   /** A model of the stable proper part that is far more accurate than any of this order. */
@@ -44,29 +41,21 @@ export function firstOrderAssembly(
   const peakGain = once(() => measure.size(referenceAt(0)));
   const evaluator = once(() => {
     const rates = poleBand(exact?.poles ?? eigenvalues(referenceAt(0)), discrete, 1);
-    return realizationEvaluator(
-      original,
-      rates.map((rate) => boundaryPoint(rate, discrete)),
-    );
+    const typical = rates.map((rate) => boundaryPoint(rate, discrete));
+    return realizationEvaluator(original, typical);
   });
 
-  function sampled(model: DenseSystem, reference: Realization, peaks: Peak[], gain: number, weigh?: Weigh) {
+  function sampled(model: DenseSystem, reference: Realization, found: Peak[], gain: number, weigh?: Weigh) {
     const { evaluations, resonances, worstFrequency } = provenance();
-    const points = samplePointsOf({
-      ...{ discrete, marginalPoles, evaluations, resonances, band: measure.band },
-      peaks: [
-        ...(worstFrequency === undefined || measure.band ? [] : [worstFrequency]),
-        ...peaks.map(({ frequency }) => frequency),
-      ],
-      poles: [...(exact?.poles ?? eigenvalues(reference)), ...(measure.poles?.() ?? [])],
-    });
-    return sampledError(points, {
-      original: evaluator(),
-      reduced: realizationEvaluator(model),
-      gain,
-      weigh,
-      onProgress,
-    });
+    const { band } = measure;
+    const peaks = [
+      ...(band ? [] : [worstFrequency ?? []].flat()),
+      ...found.map(({ frequency }) => frequency),
+    ];
+    const poles = [...(exact?.poles ?? eigenvalues(reference)), ...(measure.poles?.() ?? [])];
+    const points = samplePointsOf({ discrete, marginalPoles, evaluations, resonances, band, peaks, poles });
+    const reduced = realizationEvaluator(model);
+    return sampledError(points, { original: evaluator(), reduced, gain, weigh, onProgress });
   }
 
   /** What samples of the original show of the surrogate's error, in this measure. */
@@ -116,22 +105,15 @@ export function firstOrderAssembly(
     };
   }
 
+  const countAbove = (level: number) => problem.balanced().values.filter((value) => value > level).length;
   return {
-    ...{
-      errorMeasure: measure.name,
-      unstableOrder,
-      rankDecisions: problem.rankDecisions,
-      peakGain,
-      distance,
-      assemble,
-    },
+    ...{ unstableOrder, peakGain, distance, assemble },
+    errorMeasure: measure.name,
+    rankDecisions: problem.rankDecisions,
     orderOf: (order) => order + kept.unstable.A.rows,
     isExact: () => provenance().source === 'matrices',
     // No model has an error below the first Hankel value that it leaves out.
-    searchRange: (tolerance) => [
-      truncates ? problem.balanced().values.filter((value) => value > tolerance).length : 0,
-      Infinity,
-    ],
+    searchRange: (tolerance) => [truncates ? countAbove(tolerance) : 0, Infinity],
     remarks: () => (problem.isSurrogateOptional ? {} : provenance()),
   };
 }

@@ -1,5 +1,5 @@
 // The dense route: the surrogate is the stable proper part itself.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { decompose, type Decomposition } from '../../analysis/structure/decomposition.js';
 import { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { once } from '../../linalg/once.js';
@@ -27,16 +27,13 @@ function splitLike(
   operator: Operator,
   { stable, unstablePoles, discrete }: Decomposition,
 ): StableSplit | undefined {
-  try {
+  return unless(['UNSTABLE', 'UNSUPPORTED', 'ILL_CONDITIONED'], () => {
     const split = StableSplit.ofStable(operator);
     for (const pole of unstablePoles)
       if (pole.im >= 0 && split.modes.right.cols < unstablePoles.length)
         split.examine(continuousPoint(pole, discrete));
     return split.stable.finiteStates === stable.A.rows ? split : undefined;
-  } catch (error) {
-    if (hasCode(error, 'UNSTABLE', 'UNSUPPORTED', 'ILL_CONDITIONED')) return undefined;
-    throw error;
-  }
+  });
 }
 
 /** `forGramians` says that the Lyapunov Gramians will be asked for. */

@@ -2,7 +2,6 @@
 //
 // Each round evaluates the original where the surrogate is likeliest to be wrong: at the peaks of some indicators,
 // and in the widest gaps between earlier samples. That tells the true error there, and the same solves enlarge the space.
-import type { ComplexMatrix, DenseMatrix } from '../../../lib/matrix-types.js';
 import type { Curve } from '../../analysis/frequency/curve.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { highestPeaks, type Gains } from '../../analysis/frequency/peak-search.js';
@@ -10,6 +9,7 @@ import { complexSubtract, complexTranspose, parts } from '../../linalg/complex-m
 import { columnRange, range, vstack } from '../../linalg/dense.js';
 import { seededRandom } from '../../linalg/random.js';
 import { singularValues, svd } from '../../linalg/svd.js';
+import type { ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 
 /** The original at one frequency, while its factors last. */
 export interface PointSolution {

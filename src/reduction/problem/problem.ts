@@ -1,7 +1,6 @@
 // A model as the methods see it. There are three ways to prepare one (dense.ts, sparse.ts and structured.ts), and
 // nothing after that differs by route.
-import type { Warning } from '../../../lib/errors.js';
-import type { Complex, ComplexMatrix, DenseMatrix } from '../../../lib/matrix-types.js';
+import { warnIf, type Warning } from '../../../lib/errors.js';
 import { padded } from '../../analysis/energy/hankel-values.js';
 import type { Curve } from '../../analysis/frequency/curve.js';
 import type { Band } from '../../analysis/frequency/grid.js';
@@ -9,7 +8,8 @@ import type { StableSplit } from '../../equations/sparse-spectrum/unstable-modes
 import { zeros } from '../../linalg/dense.js';
 import { memoized } from '../../linalg/once.js';
 import type { RankDecision, RankOptions } from '../../linalg/rank.js';
-import { sumOfParts } from '../../systems/connect/assemble.js';
+import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
+import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
 import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
 import type { SecondOrderSystem } from '../../systems/second-order/second-order.js';
@@ -140,17 +140,12 @@ export interface StructuredProblem<Given extends SystemWithTerms = SystemWithTer
 /** How much more accurate than a reduced model its reference is. The error of the one is then known to three digits. */
 const REFERENCE_ACCURACY = 1e-3;
 
-/** The least order at which truncation is far more accurate than `error`. */
-export function referenceOrder({ values, orders }: Omit<BalancedModel, 'truncate'>, error: number): number {
-  return (
-    orders.find((order) => truncationBound(values, order) <= REFERENCE_ACCURACY * error) ??
-    orders[orders.length - 1]
-  );
-}
-
 /** A truncation that is far more accurate than any model of this order. */
-export function referenceFor(balanced: BalancedModel, order: number): Realization {
-  return balanced.truncate(referenceOrder(balanced, balanced.values[order] ?? 0));
+export function referenceFor({ values, orders, truncate }: BalancedModel, order: number): Realization {
+  const allowed = REFERENCE_ACCURACY * (values[order] ?? 0);
+  return truncate(
+    orders.find((size) => truncationBound(values, size) <= allowed) ?? orders[orders.length - 1],
+  );
 }
 
 /** The whole model in which `proper`, which has no E, is the stable proper part. */
@@ -172,12 +167,14 @@ export function keptParts(
 }
 
 export function densityWarnings(system: StateSpace): Warning[] {
-  if (!isSparse(system) || system.states <= QUIETLY_DENSE_STATES) return [];
   const message = `This sparse model of ${system.states} states was reduced as dense matrices, which takes time of order n^3.`;
-  return [{ code: 'MADE_DENSE', message }];
+  return warnIf(isSparse(system) && system.states > QUIETLY_DENSE_STATES, 'MADE_DENSE', message);
 }
 
 /** One for each stable state of a dense model. A low-rank surrogate has only the leading ones. */
 export function paddedValues({ exact, stableStates }: Problem, values: Float64Array, more = 0): Float64Array {
   return exact ? padded(values, stableStates + more) : values;
 }
+
+/** With the ports of the problem, and without states. */
+export const zeroSystem = ({ D }: Pick<Problem, 'D'>): Realization => staticGain(zeros(D.rows, D.cols));

@@ -1,7 +1,6 @@
 // A balanced model of the stable part of an operator: from low-rank Gramians where ADI converges, and from an
 // interpolant where it does not. Unstable poles that turn up on the way are moved aside in the split.
-import { hasCode } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
+import { unless, warnIf } from '../../../lib/errors.js';
 import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { decompose } from '../../analysis/structure/decomposition.js';
 import type { OnProgress } from '../../arguments/progress.js';
@@ -21,7 +20,7 @@ import { identity } from '../../linalg/dense.js';
 import { invertibleLu } from '../../linalg/lu.js';
 import { frobeniusNorm, normBound } from '../../linalg/norms.js';
 import { spectralNorm } from '../../linalg/svd.js';
-import { EPS } from '../../linalg/types.js';
+import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { differenceOfParts, sumOfParts } from '../../systems/connect/assemble.js';
 import { continuousPoint } from '../../systems/operator/derived.js';
 import { makeSystem, type Realization } from '../../systems/state-space/system.js';
@@ -136,11 +135,11 @@ export function fromInterpolant(
       },
       notes: [
         ...notes,
-        `An interpolant of order ${model.A.rows}, tested at ${evaluations} frequencies, stood in for the model.`,
+        `An interpolant of order ${model.A.rows}, tested at ${evaluations} frequencies, served as the surrogate.`,
       ],
       warnings: [
         ...(converged || distance <= goal / TOLERANCE_SHARE ? [] : [limit]),
-        ...(isUnstable ? [{ code: 'UNSTABLE_PART_APPROXIMATED', message } as const] : []),
+        ...warnIf(isUnstable, 'UNSTABLE_PART_APPROXIMATED', message),
       ],
     },
   };
@@ -182,14 +181,13 @@ function rebalanced(model: Realization, discrete: boolean) {
   for (let order = model.A.rows; ; order--) {
     const states = identity(model.A.rows, order);
     const stable = order < model.A.rows ? project(model, { left: states, right: states }) : model;
-    try {
-      const balancing = squareRoot(schurGramianFactors(stable, discrete));
-      const dropped =
-        stable === model ? 0 : errorPeaks(differenceOfParts(model, stable), discrete, false)[0].gain;
-      return { stable, balancing, dropped };
-    } catch (error) {
-      if (order === 0 || !hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION')) throw error;
-    }
+    const factors = unless(order > 0 ? ['UNSTABLE', 'SINGULAR_EQUATION'] : [], () =>
+      schurGramianFactors(stable, discrete),
+    );
+    if (!factors) continue;
+    const dropped =
+      stable === model ? 0 : errorPeaks(differenceOfParts(model, stable), discrete, false)[0].gain;
+    return { stable, balancing: squareRoot(factors), dropped };
   }
 }
 

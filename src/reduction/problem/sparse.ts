@@ -1,6 +1,5 @@
 // The low-rank route: the model is split as an operator, and the surrogate is a small balanced model of its stable part.
 import type { Warning } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { StableSplit, type DeflatedModes } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
 import { zeros } from '../../linalg/dense.js';
@@ -8,9 +7,9 @@ import { maxAbs } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import type { RankOptions } from '../../linalg/rank.js';
 import { disposing } from '../../linalg/sparse-combination.js';
-import { EPS } from '../../linalg/types.js';
+import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
+import { sumOfParts } from '../../systems/connect/assemble.js';
 import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
@@ -22,7 +21,7 @@ import { STEPS_BEFORE_DENSE } from '../limits.js';
 import type { FirstOrderMethod } from '../method.js';
 import type { RouteSettings } from '../options.js';
 import { denseProblem } from './dense.js';
-import { byAccuracy, keptParts, withKept, type Accuracy, type Problem } from './problem.js';
+import { byAccuracy, keptParts, withKept, zeroSystem, type Accuracy, type Problem } from './problem.js';
 import { projectOperator } from './projection.js';
 import { balancedModelOf, fromGramians, fromInterpolant, type SparseSurrogate } from './sparse-surrogate.js';
 
@@ -37,19 +36,13 @@ const unknownStructure: Warning = {
 const MAX_DC_STEPS = 60;
 
 /** A small model whose pattern does not show its structure is split by the staircase, which needs none. */
-function operatorOpener(system: StateSpace, options: RankOptions): () => Operator & { isSampled: boolean } {
+function operatorOpener(system: StateSpace, options: RankOptions): { open(): Operator; isSampled: boolean } {
   if (system.states <= QUIETLY_DENSE_STATES && !hasSparseStructure(system)) {
     const { finite, polynomial } = finiteInfiniteParts(toDenseSystem(system, 'The staircase'), options);
-    return () => ({
-      ...pencilOperator(makeSystem(finite, system)),
-      polynomialPart: polynomial,
-      isSampled: false,
-    });
+    const open = () => ({ ...pencilOperator(makeSystem(finite, system)), polynomialPart: polynomial });
+    return { open, isSampled: false };
   }
-  return () => {
-    const operator = pencilOperator(system);
-    return { ...operator, isSampled: system.E !== undefined && !operator.pattern };
-  };
+  return { open: () => pencilOperator(system), isSampled: !hasSparseStructure(system) };
 }
 
 /** C (rE - A)^-1 B at rest. If a pole there was deflated, by the fixed-point iteration from a point p beside it. */
@@ -78,7 +71,7 @@ export function sparseProblems(
 ): ((accuracy: Accuracy) => Problem) | undefined {
   const { rankTolerance, onProgress, maxIterations = mayGoDense ? STEPS_BEFORE_DENSE : undefined } = settings;
   onProgress?.({ stage: 'Finding the structure' });
-  const open = operatorOpener(original, { rankTolerance });
+  const { open, isSampled } = operatorOpener(original, { rankTolerance });
   const withSplit = <Result>(earlier: DeflatedModes, use: (split: StableSplit) => Result) =>
     disposing(open(), (operator) => use(new StableSplit(operator, earlier)));
   const summaryOf = (split: StableSplit) => ({
@@ -88,11 +81,11 @@ export function sparseProblems(
   });
 
   const first = disposing(open(), (operator) => {
-    const [split, { isSampled }] = [new StableSplit(operator), operator];
+    const split = new StableSplit(operator);
     const interpolates = split.stable.finiteStates > 0 && (isSampled || uses === 'interpolant');
     const canWait = uses === 'operator' && split.spectrum.surelyStable && !mayGoDense && !interpolates;
     const adi = interpolates || canWait ? undefined : fromGramians(split, { maxIterations, onProgress });
-    return { ...summaryOf(split), isSampled, canWait, adi };
+    return { ...summaryOf(split), canWait, adi };
   });
   if (mayGoDense && first.adi && !first.adi.converged) return undefined;
 
@@ -103,6 +96,7 @@ export function sparseProblems(
     const unseparated = (uses === 'matrices' || uses === 'gramians') && surrogate().unstable;
     const kept = unseparated ? { ...found, unstable: sumOfParts(found.unstable, unseparated) } : found;
     const proper = once(() => ({ ...surrogate().stable, D }));
+    const unseparatedGain = () => steadyGain(unseparated || zeroSystem({ D }), discrete);
     const withOperator: Problem['withOperator'] = (use) => withSplit(deflated, use);
     return {
       ...{ stableStates, rankDecisions, original, discrete, kept, D, proper, withOperator },
@@ -111,21 +105,13 @@ export function sparseProblems(
       isSurrogateOptional: first.canWait,
       provenance() {
         const own = surrogate().provenance;
-        return {
-          ...own,
-          isUnstable: own.isUnstable && !unseparated,
-          warnings: [...(first.isSampled ? [unknownStructure] : []), ...own.warnings],
-        };
+        const warnings = isSampled ? [unknownStructure, ...own.warnings] : own.warnings;
+        return { ...own, isUnstable: own.isUnstable && !unseparated, warnings };
       },
       balancing: () => surrogate().balancing,
       balanced: once(() => balancedModelOf(surrogate(), D, discrete)),
       whole: () => withKept({ kept, original }, proper()),
-      dcGain: once(() =>
-        subtract(
-          add(D, withOperator(operatorDcGain)),
-          steadyGain(unseparated || staticGain(scale(0, D)), discrete),
-        ),
-      ),
+      dcGain: once(() => subtract(add(D, withOperator(operatorDcGain)), unseparatedGain())),
       denseProper: mayGoDense ? once(() => denseProblem(original, settings, false).proper()) : undefined,
     };
   }
@@ -144,11 +130,8 @@ export function sparseProblems(
         surrogate: fromInterpolant(split, accuracy, onProgress, before),
         ...summaryOf(split),
       }));
-    if (first.canWait)
-      return problemOf(
-        first,
-        once(() => adi().surrogate ?? interpolated(adi().notes).surrogate),
-      );
+    const later = once(() => adi().surrogate ?? interpolated(adi().notes).surrogate);
+    if (first.canWait) return problemOf(first, later);
     const { surrogate, ...summary } = interpolated(notes);
     return problemOf(summary, () => surrogate);
   });

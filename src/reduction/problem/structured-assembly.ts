@@ -1,5 +1,5 @@
 // From reduced terms to a model of the original's form, with its errors along the contour.
-import { hasCode } from '../../../lib/errors.js';
+import { unless, warnIf } from '../../../lib/errors.js';
 import { gapPeaks, gapsAt } from '../../analysis/frequency/curve.js';
 import { termsEvaluator } from '../../analysis/frequency/structured-response.js';
 import { advice } from '../../arguments/wording.js';
@@ -8,7 +8,7 @@ import type { Assembly, Candidate, MeasuredError, Reduced } from '../reduced.js'
 import { sampledError } from '../verify.js';
 import { ADDED_DAMPING, curveOn, gridOn, pointOn } from './contour.js';
 import type { StructuredProblem, StructuredSurrogate } from './problem.js';
-import { spectrumOf, type DenseTerms, type Spectrum } from './spectrum.js';
+import { spectrumOf, type DenseTerms } from './spectrum.js';
 import { withTerms } from './structured.js';
 
 /** How much more accurate than a reduced model its surrogate should be. */
@@ -33,22 +33,14 @@ function contourNotes({ contour, surrogate, original, band }: StructuredProblem)
   ].filter((note) => note !== false);
 }
 
-/** `undefined` if the reduced equations are singular. */
-function spectrumIfRegular(...args: Parameters<typeof spectrumOf>): Spectrum | undefined {
-  try {
-    return spectrumOf(...args);
-  } catch (error) {
-    if (hasCode(error, 'SINGULAR_PENCIL')) return undefined;
-    throw error;
-  }
-}
-
 export function structuredAssembly(problem: StructuredProblem): Assembly<DenseTerms> {
   const { original, terms, contour, kept, surrogate } = problem;
 
   function assemble({ part, ...rest }: Reduced<DenseTerms>): Candidate {
     const order = part.K[0].matrix.rows;
-    const spectrum = spectrumIfRegular(part, contour.discrete, surrogate.rigidModes.cols);
+    const spectrum = unless(['SINGULAR_PENCIL'], () =>
+      spectrumOf(part, contour.discrete, surrogate.rigidModes.cols),
+    );
     const curve = curveOn(contour, part);
     const peaksAgainst = memoized((one: StructuredSurrogate) =>
       spectrum
@@ -96,10 +88,7 @@ export function structuredAssembly(problem: StructuredProblem): Assembly<DenseTe
       stable: spectrum?.isExact === false ? null : spectrum !== undefined && unstableOrder === 0,
       losesStability: !spectrum || (kept.marginal.length > 0 ? beyond : unstableOrder) > kept.unstable.length,
       estimateError: () => errorAgainst(surrogate),
-      warnings: [
-        ...(rest.warnings ?? []),
-        ...(spectrum ? [] : [{ code: 'ILL_CONDITIONED', message } as const]),
-      ],
+      warnings: [...(rest.warnings ?? []), ...warnIf(!spectrum, 'ILL_CONDITIONED', message)],
     };
   }
 

@@ -5,7 +5,6 @@
 // and keeps symmetry and definiteness. The greedy search looks where the residual peaks, and where a surrogate
 // disagrees most with its predecessor.
 import { DsysError } from '../../../lib/errors.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { gapPeaks, gapsAt } from '../../analysis/frequency/curve.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import type { Gains } from '../../analysis/frequency/peak-search.js';
@@ -26,6 +25,7 @@ import { once } from '../../linalg/once.js';
 import { qr } from '../../linalg/qr.js';
 import { toDense } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import {
   applyTerms,
   coefficientsAt,

@@ -1,7 +1,7 @@
 // The route of models that keep their form: the surrogate is a model of that form, or the model itself.
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { symmetricPart } from '../../linalg/arithmetic.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { regularTerms } from '../../systems/second-order/construct.js';
 import {

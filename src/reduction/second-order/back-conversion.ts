@@ -1,6 +1,6 @@
 // Arnoldi's process on the first-order form, keeping the zero Markov parameter that lets the result be converted back
 // (Salimbahrami and Lohmann). k coordinates match 2k - 1 moments, or 4k - 1 with two sides.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { withDefault } from '../../arguments/option-table.js';
 import { refusal } from '../../arguments/wording.js';
 import { negate, transposeTimes } from '../../linalg/arithmetic.js';
@@ -77,25 +77,14 @@ export const backConversion = secondOrderMethod({
     return directReducer(problem.original.coordinates, (order) =>
       withShifted(secondOrderMatrices(problem.terms), point.re, frequencyScale, (shifted) => {
         // A projection that breaks down at one order seldom does at the next below.
-        for (let size = order; ; size--)
-          try {
-            const { condition, ...matrices } = secondOrderForm(
-              firstOrderModel(shifted, 2 * size, twoSided),
-              false,
-            );
-            return {
-              part: shifted.unshifted(matrices),
-              notes: [
-                `Moments were matched at ${point.re}. The conversion has the condition ${condition.toExponential(1)}.`,
-              ],
-              shortfall:
-                size < order
-                  ? 'the projection or its conversion breaks down at the orders above'
-                  : 'the Krylov spaces give no more',
-            };
-          } catch (error) {
-            if (size === 0 || !hasCode(error, 'SINGULAR_MATRIX', 'ILL_CONDITIONED')) throw error;
-          }
+        for (let size = order; ; size--) {
+          const convert = () => secondOrderForm(firstOrderModel(shifted, 2 * size, twoSided), false);
+          const form = unless(size > 0 ? ['SINGULAR_MATRIX', 'ILL_CONDITIONED'] : [], convert);
+          if (!form) continue;
+          const note = `Moments were matched at ${point.re}. The conversion has the condition ${form.condition.toExponential(1)}.`;
+          const shortfall = size < order ? 'the projection breaks down at the orders above' : undefined;
+          return { part: shifted.unshifted(form), notes: [note], shortfall };
+        }
       }),
     );
   },

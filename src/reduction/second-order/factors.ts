@@ -1,5 +1,5 @@
 // The position and velocity blocks of the Gramians of a dense second-order model.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { schurGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { negate, reciprocals, scaleBy } from '../../linalg/arithmetic.js';
 import {
@@ -13,11 +13,11 @@ import {
 } from '../../linalg/complex-matrix.js';
 import { blockMatrix, hstack, identity, rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { invertibleLu, lu } from '../../linalg/lu.js';
-import type { DenseMatrix } from '../../linalg/types.js';
+import type { ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { secondOrderMatrices, type SecondOrderMatrices } from '../../systems/second-order/second-order.js';
 import { scaleRealization } from '../../systems/transform/balance.js';
-import { factorOf, snapshots } from '../balancing/snapshots.js';
+import { factorOf, snapshots, type Snapshot } from '../balancing/snapshots.js';
 import type { Contour } from '../problem/contour.js';
 import type { StructuredSurrogate } from '../problem/problem.js';
 
@@ -32,6 +32,9 @@ export interface SecondOrderFactors {
   readonly controllability: FactorBlocks;
   readonly observability: FactorBlocks;
 }
+
+/** How `denseFactors` says that there are none. */
+export const NO_GRAMIANS = ['UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX'] as const;
 
 export function blocksOf(factor: DenseMatrix): FactorBlocks {
   return { position: rowRange(factor, 0, factor.rows / 2), velocity: rowRange(factor, factor.rows / 2) };
@@ -69,16 +72,13 @@ function sampledFactors(
 ): SecondOrderFactors {
   const { M, D, Cv } = secondOrderMatrices(terms);
   const [right, left] = [false, true].map((transposed) => snapshots(terms, spectrum, contour, transposed));
-  const stacked = (
-    samples: typeof right,
-    blocks: (sample: (typeof right)[number]) => ReturnType<typeof fromParts>[],
-  ) =>
-    blocksOf(
-      factorOf(2 * size, samples, (sample) => {
-        const [top, bottom] = blocks(sample).map(parts);
-        return fromParts(vstack(top.re, bottom.re), vstack(top.im, bottom.im));
-      }),
-    );
+  function stacked(samples: Snapshot[], blocks: (sample: Snapshot) => ComplexMatrix[]): FactorBlocks {
+    const whole = (sample: Snapshot) => {
+      const [top, bottom] = blocks(sample).map(parts);
+      return fromParts(vstack(top.re, bottom.re), vstack(top.im, bottom.im));
+    };
+    return blocksOf(factorOf(2 * size, samples, whole));
+  }
   return {
     controllability: stacked(right, ({ point, states }) => [
       states,
@@ -100,11 +100,9 @@ export function surrogateFactors(
   const matrices = secondOrderMatrices(surrogate.terms);
   const { marginal, unstable } = surrogate.spectrum;
   const hasMass = (lu(matrices.M)?.reciprocalCondition() ?? 0) > 1e-13;
-  if (hasMass && !isLimited && marginal.length + unstable.length === 0)
-    try {
-      return denseFactors(matrices, contour.discrete);
-    } catch (error) {
-      if (!hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) throw error;
-    }
-  return sampledFactors(surrogate, contour);
+  const areProper = hasMass && !isLimited && marginal.length + unstable.length === 0;
+  return (
+    (areProper && unless(NO_GRAMIANS, () => denseFactors(matrices, contour.discrete))) ||
+    sampledFactors(surrogate, contour)
+  );
 }

@@ -1,5 +1,5 @@
 // The Gramians of a second-order model, dense or of low rank.
-import { DsysError, type Warning } from '../../../lib/errors.js';
+import { DsysError, warnIf, type Warning } from '../../../lib/errors.js';
 import { checkCount, checkOptions, checkPositive, checkType } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
@@ -131,12 +131,8 @@ export function secondOrderGramians(
         'UNSTABLE',
         'Only a stable model has Gramians. reduce with bt takes undamped, free and unstable ones.',
       );
-    return {
-      ...inGivenUnits(denseFactors(matrices, discrete), terms.units),
-      residual: null,
-      converged: true,
-      warnings: [],
-    };
+    const blocks = inGivenUnits(denseFactors(matrices, discrete), terms.units);
+    return { ...blocks, residual: null, converged: true, warnings: [] };
   }
   return disposing(opened, (operator) => {
     const { factors, residual } = lowRankFactors(
@@ -147,12 +143,7 @@ export function secondOrderGramians(
     const [controllability, observability] = factors.map((factor) => blocksOf(compressFactor(factor, EPS)));
     const converged = residual <= tolerance;
     const message = `The low-rank Gramians reached a relative residual of ${residual.toExponential(1)}, not ${tolerance}.`;
-    const warnings: Warning[] = converged ? [] : [{ code: 'NOT_CONVERGED', message }];
-    return {
-      ...inGivenUnits({ controllability, observability }, operator.units, operator.rate),
-      residual,
-      converged,
-      warnings,
-    };
+    const blocks = inGivenUnits({ controllability, observability }, operator.units, operator.rate);
+    return { ...blocks, residual, converged, warnings: warnIf(!converged, 'NOT_CONVERGED', message) };
   });
 }

@@ -2,7 +2,7 @@
 //
 // Positions and velocities share one basis, so the projected equation is that of a small second-order model, which is
 // stable whenever M, D and K are definite. A basis of the doubled space does not have that property.
-import { hasCode } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { poleBand } from '../../analysis/frequency/grid.js';
 import { galerkinIteration } from '../../equations/low-rank/galerkin-iteration.js';
 import { adaptiveShift, type UsedShift } from '../../equations/low-rank/shifts.js';
@@ -28,7 +28,7 @@ import { factorNear, splitFor } from '../../systems/operator/operator.js';
 import type { SecondOrderOperator } from '../../systems/operator/second-order.js';
 import { secondOrderTerms } from '../../systems/second-order/second-order.js';
 import { spectrumOf } from '../problem/spectrum.js';
-import { blocksOf, denseFactors, type FactorBlocks } from './factors.js';
+import { blocksOf, denseFactors, NO_GRAMIANS, type FactorBlocks } from './factors.js';
 
 /**
  * The controllability Gramian, or with `transposed` the observability Gramian. `undefined` if a projected model is
@@ -103,10 +103,7 @@ export function krylovGramian(
     expandAt(adaptiveShift(poles, used, { smallest, largest }));
   }
   for (const shift of [1e-6 * rate, rate]) expandAt(complex(shift));
-  try {
-    return galerkinIteration({ states: () => 2 * V.cols, solve, extend }, 2 * n, limits);
-  } catch (error) {
-    if (hasCode(error, 'UNSTABLE', 'SINGULAR_EQUATION', 'SINGULAR_MATRIX')) return undefined;
-    throw error;
-  }
+  return unless(NO_GRAMIANS, () =>
+    galerkinIteration({ states: () => 2 * V.cols, solve, extend }, 2 * n, limits),
+  );
 }

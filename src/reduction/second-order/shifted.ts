@@ -1,5 +1,4 @@
 // A single-input model around a real point s0, as G(s0 + unit t) = l' (I + t A)^-1 b + Du.
-import type { Complex } from '../../../lib/matrix-types.js';
 import { invalidArgument } from '../../arguments/checks.js';
 import { positiveOption } from '../../arguments/option-table.js';
 import { refusal } from '../../arguments/wording.js';
@@ -9,7 +8,7 @@ import { complex } from '../../linalg/complex.js';
 import { rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
-import type { DenseMatrix } from '../../linalg/types.js';
+import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import type { LinearMap } from '../../systems/operator/operator.js';
 import {
   changeVariable,

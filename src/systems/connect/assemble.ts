@@ -97,7 +97,7 @@ export function sumOfParts<M extends Matrix>(
 
 /** G1 - G2. */
 export function differenceOfParts(first: Realization, second: Realization): Realization {
-  return sumOfParts(first, { ...second, C: negate(second.C), D: negate(second.D) });
+  return sumOfParts(first, scaleGain(-1, second));
 }
 
 /** [G1, G2, ...]. */

@@ -27,6 +27,7 @@ import { columnNorms, maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { decideRank, defaultRankTolerance, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { staticGain } from '../connect/assemble.js';
 import type { Realization } from '../state-space/system.js';
 
 /** The coefficients in units of frequency, inputs and outputs in which their sizes are near 1. */
@@ -70,7 +71,7 @@ export function realizePolynomialPart(
   const [D] = coefficients;
   const degree = coefficients.findLastIndex((term) => maxAbs(term) > 0);
   const rankDecisions: RankDecision[] = [];
-  if (degree < 1) return { A: zeros(0, 0), B: zeros(0, D.cols), C: zeros(D.rows, 0), D, rankDecisions };
+  if (degree < 1) return { ...staticGain(D), rankDecisions };
   function decide(values: Float64Array): number {
     const decision = decideRank('the polynomial part', values, 1, rankTolerance);
     rankDecisions.push(decision);

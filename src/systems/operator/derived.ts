@@ -2,6 +2,7 @@
 import { DsysError } from '../../../lib/errors.js';
 import {
   add,
+  addIdentity,
   addProduct,
   combine,
   multiply,
@@ -9,10 +10,9 @@ import {
   scale,
   subtract,
   transposeTimes,
-  addIdentity,
 } from '../../linalg/arithmetic.js';
 import { complex, divide, modulus } from '../../linalg/complex.js';
-import { blockMatrix, hstack, rowRange, transpose, vstack } from '../../linalg/dense.js';
+import { hstack, rowRange, transpose, vstack } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
@@ -110,34 +110,15 @@ function woodbury(
 ) {
   const Y = solver.solve(splitFor(shift, U), transposed);
   const loop = transposeTimes(V, Y);
-  const [re, im] = halves(shift.im === 0 ? hstack(loop, loop) : loop);
-  const factors = lu(
-    addIdentity(
-      shift.im === 0
-        ? loop
-        : blockMatrix([
-            [re, negate(im)],
-            [im, re],
-          ]),
-      1,
-    ),
-  );
+  const realForm = (re: DenseMatrix, im: DenseMatrix) => vstack(hstack(re, negate(im)), hstack(im, re));
+  const factors = lu(addIdentity(shift.im === 0 ? loop : realForm(...halves(loop)), 1));
   if (!factors) return undefined;
   const solve = (b: DenseMatrix) => {
     const z = solver.solve(b, transposed);
     const seen = transposeTimes(V, z);
     if (shift.im === 0) return addProduct(z, -1, Y, factors.solve(seen));
     const t = factors.solve(vstack(...halves(seen)));
-    const [a, c] = [rowRange(t, 0, U.cols), rowRange(t, U.cols)];
-    return addProduct(
-      z,
-      -1,
-      Y,
-      blockMatrix([
-        [a, c],
-        [negate(c), a],
-      ]),
-    );
+    return addProduct(z, -1, Y, realForm(rowRange(t, 0, U.cols), negate(rowRange(t, U.cols))));
   };
   return { solve, gain: frobeniusNorm(loop) };
 }

@@ -1,8 +1,8 @@
 // The expansion at infinity of a pencil whose pattern does not show it, from solves on a circle around the spectrum.
 import { DsysError } from '../../../lib/errors.js';
-import { combine, scale } from '../../linalg/arithmetic.js';
+import { add, combine, scale } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
-import { range, zeros } from '../../linalg/dense.js';
+import { range } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -34,18 +34,11 @@ export function sampledExpansion(
     /** The terms F(k) radius^k b. */
     function terms(b: DenseMatrix, transposed: boolean, powers: number[]): DenseMatrix[] {
       const samples = solvers.map((solver) => halves(solver.solve(splitFor(complex(0, 1), b), transposed)));
-      return powers.map((power) =>
-        samples.reduce(
-          (total, [re, im], k) =>
-            combine(
-              1,
-              total,
-              1 / ANGLES.length,
-              combine(Math.cos(power * ANGLES[k]), re, Math.sin(power * ANGLES[k]), im),
-            ),
-          zeros(b.rows, b.cols),
-        ),
-      );
+      const turned = (power: number) =>
+        samples.map(([re, im], k) =>
+          combine(Math.cos(power * ANGLES[k]), re, Math.sin(power * ANGLES[k]), im),
+        );
+      return powers.map((power) => scale(1 / ANGLES.length, turned(power).reduce(add)));
     }
     const kept = range(-1, MAX_DEGREE + 1);
     if (solvers.length === ANGLES.length) {

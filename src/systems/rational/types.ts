@@ -1,5 +1,5 @@
 // The types of systems that are given entry by entry.
-import type { Complex } from '../../../lib/matrix-types.js';
+import type { Complex } from '../../linalg/types.js';
 import type { Polynomial } from '../../polynomial/scalar.js';
 import type { SystemLabels } from '../state-space/system.js';
 

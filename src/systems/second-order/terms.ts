@@ -177,7 +177,7 @@ export function projectTerms(
   };
 }
 
-export function absoluteDiagonal(a: Matrix): Float64Array {
+function absoluteDiagonal(a: Matrix): Float64Array {
   const diagonal = new Float64Array(a.rows);
   forEachNonzero(a, (i, j, value) => i === j && (diagonal[i] = Math.abs(value)));
   return diagonal;

@@ -2,10 +2,10 @@
 import { DsysError } from '../../../lib/errors.js';
 import { checkOptions, invalidArgument } from '../../arguments/checks.js';
 import { addProduct, combine, multiply, negate, reciprocals, scale } from '../../linalg/arithmetic.js';
+import { weightedSum } from '../../linalg/combination.js';
 import { identity, transpose, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { normBound } from '../../linalg/norms.js';
-import { combineSparse, toSparse } from '../../linalg/sparse.js';
 import { EPS, type Matrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { toStateSpace, type System } from '../any-system.js';
@@ -29,14 +29,6 @@ export interface BilinearOptions extends BilinearMap {
 
 /** A pole whose image is larger than the unit of the map by this factor would swamp the rest of G in a new D. */
 const MAX_GROWTH = 1e5;
-
-/** alpha A + beta B. */
-function combined<M extends Matrix>(alpha: number, A: M, beta: number, B: M): M;
-function combined(alpha: number, A: Matrix, beta: number, B: Matrix): Matrix {
-  return A.kind === 'dense' && B.kind === 'dense'
-    ? combine(alpha, A, beta, B)
-    : combineSparse(alpha, toSparse(A), beta, toSparse(B));
-}
 
 /** On the given states, unless a pole is at or near a / c, which the map takes to infinity. */
 function onSameStates(given: Realization, { a, b, c, d }: BilinearMap): Realization | undefined {
@@ -63,13 +55,13 @@ export function bilinear<M extends Matrix>(system: Realization<M>, map: Bilinear
   const { A, B, C, D } = system;
   if (A.rows === 0) return system;
   const E = massMatrix(system);
-  if (c === 0) return { A: combined(d / a, A, -b / a, E), E: system.E, B: scale(d / a, B), C, D };
+  if (c === 0) return { A: weightedSum([d / a, -b / a], [A, E]), E: system.E, B: scale(d / a, B), C, D };
   const short = A.kind === 'dense' && onSameStates(system as Realization, map);
   if (short) return short as Realization<M>;
   // The factor c z + d acts on a copy w of the input.
   const inputs = B.cols;
   return withAlgebraicStates(
-    { A: combined(d, A, -b, E), E: combined(a, E, -c, A), B: zeros(A.rows, inputs), C, D },
+    { A: weightedSum([d, -b], [A, E]), E: weightedSum([a, -c], [E, A]), B: zeros(A.rows, inputs), C, D },
     {
       into: scale(d, B),
       rate: scale(-c, B),

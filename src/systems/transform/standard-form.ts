@@ -1,6 +1,6 @@
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { diagonalOf, isUpperTriangular } from '../../linalg/dense.js';
 import { invertibleLu, solveUpper } from '../../linalg/lu.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { Realization } from '../state-space/system.js';
 
 /** The same system with E divided out. It must be invertible, or missing. @throws SINGULAR_MATRIX */
