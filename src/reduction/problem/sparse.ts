@@ -13,8 +13,8 @@ import { sumOfParts } from '../../systems/connect/assemble.js';
 import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
-import { factorNear, type Operator } from '../../systems/operator/operator.js';
-import { pencilOperator } from '../../systems/operator/pencil.js';
+import { factorNear } from '../../systems/operator/operator.js';
+import { pencilOperator, type PencilOperator } from '../../systems/operator/pencil.js';
 import { isDiscrete, makeSystem, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
 import { steadyGain } from '../balancing/residualization.js';
 import { STEPS_BEFORE_DENSE } from '../limits.js';
@@ -36,13 +36,10 @@ const unknownStructure: Warning = {
 const MAX_DC_STEPS = 60;
 
 /** A small model whose pattern does not show its structure is split by the staircase, which needs none. */
-function operatorOpener(system: StateSpace, options: RankOptions): { open(): Operator; isSampled: boolean } {
-  if (system.states <= QUIETLY_DENSE_STATES && !hasSparseStructure(system)) {
-    const { finite, polynomial } = finiteInfiniteParts(toDenseSystem(system, 'The staircase'), options);
-    const open = () => ({ ...pencilOperator(makeSystem(finite, system)), polynomialPart: polynomial });
-    return { open, isSampled: false };
-  }
-  return { open: () => pencilOperator(system), isSampled: !hasSparseStructure(system) };
+function operatorOpener(system: StateSpace, options: RankOptions): () => PencilOperator {
+  if (system.states > QUIETLY_DENSE_STATES || hasSparseStructure(system)) return () => pencilOperator(system);
+  const { finite, polynomial } = finiteInfiniteParts(toDenseSystem(system, 'The staircase'), options);
+  return () => ({ ...pencilOperator(makeSystem(finite, system)), polynomialPart: polynomial });
 }
 
 /** C (rE - A)^-1 B at rest. If a pole there was deflated, by the fixed-point iteration from a point p beside it. */
@@ -71,7 +68,7 @@ export function sparseProblems(
 ): ((accuracy: Accuracy) => Problem) | undefined {
   const { rankTolerance, onProgress, maxIterations = mayGoDense ? STEPS_BEFORE_DENSE : undefined } = settings;
   onProgress?.({ stage: 'Finding the structure' });
-  const { open, isSampled } = operatorOpener(original, { rankTolerance });
+  const open = operatorOpener(original, { rankTolerance });
   const withSplit = <Result>(earlier: DeflatedModes, use: (split: StableSplit) => Result) =>
     disposing(open(), (operator) => use(new StableSplit(operator, earlier)));
   const summaryOf = (split: StableSplit) => ({
@@ -82,10 +79,11 @@ export function sparseProblems(
 
   const first = disposing(open(), (operator) => {
     const split = new StableSplit(operator);
+    const isSampled = original.states > QUIETLY_DENSE_STATES && !!original.E && !operator.pattern;
     const interpolates = split.stable.finiteStates > 0 && (isSampled || uses === 'interpolant');
     const canWait = uses === 'operator' && split.spectrum.surelyStable && !mayGoDense && !interpolates;
     const adi = interpolates || canWait ? undefined : fromGramians(split, { maxIterations, onProgress });
-    return { ...summaryOf(split), canWait, adi };
+    return { ...summaryOf(split), isSampled, canWait, adi };
   });
   if (mayGoDense && first.adi && !first.adi.converged) return undefined;
 
@@ -105,7 +103,7 @@ export function sparseProblems(
       isSurrogateOptional: first.canWait,
       provenance() {
         const own = surrogate().provenance;
-        const warnings = isSampled ? [unknownStructure, ...own.warnings] : own.warnings;
+        const warnings = first.isSampled ? [unknownStructure, ...own.warnings] : own.warnings;
         return { ...own, isUnstable: own.isUnstable && !unseparated, warnings };
       },
       balancing: () => surrogate().balancing,
