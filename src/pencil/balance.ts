@@ -1,6 +1,8 @@
 // Balancing of a pencil A - sE, alone or with the inputs and outputs of a system, by powers of two.
-import { scaleBy } from '../linalg/arithmetic.js';
+import { reciprocals, scaleBy } from '../linalg/arithmetic.js';
+import { weightedSum } from '../linalg/combination.js';
 import { columnRange, range, rowRange, sum } from '../linalg/dense.js';
+import { maxAbs } from '../linalg/norms.js';
 import {
   findScaling,
   roundedFactors,
@@ -8,8 +10,8 @@ import {
   type ScalingEffort,
   type ScalingGroup,
 } from '../linalg/scaling.js';
-import { maxAbs } from '../linalg/norms.js';
-import { countNonzeros, occupancy, sparseIdentity } from '../linalg/sparse.js';
+import { osborneScaling } from '../linalg/similarity-scaling.js';
+import { countNonzeros, forEachNonzero, occupancy, sparseIdentity } from '../linalg/sparse.js';
 import type { DenseMatrix, Matrix } from '../linalg/types.js';
 
 /** A - sE, where a missing E is the identity. */
@@ -66,6 +68,29 @@ function isLargeAndEven(a: Matrix): boolean {
   });
 }
 
+/** A - I where that has the smaller diagonal, as for a quickly sampled model. A similarity treats both alike. */
+function withoutUnitDiagonal(A: Matrix): Matrix {
+  let trace = 0;
+  forEachNonzero(A, (i, j, value) => i === j && (trace += Math.min(value, 2 - value)));
+  return trace > A.rows / 2 ? weightedSum([1, -1], [A, sparseIdentity(A.rows)]) : A;
+}
+
+/** Only if the norm of A falls by this factor is the scaling of the pencil, which heeds B and C, given up. */
+const CLEAR_GAIN = 3;
+
+/**
+ * The similarity nearest to the scaling of the pencil A - sI. That may leave couplings far above the poles, as in
+ * the companion form of a slow plant, since it is free to make up for them in I. Osborne's balancing then follows.
+ */
+function similarityScaling(pencil: Bordered, effort?: ScalingEffort): Float64Array {
+  const A = withoutUnitDiagonal(pencil.A);
+  const { rows, cols } = logScaling({ ...pencil, A }, effort);
+  const first = roundedFactors(cols.map((log, k) => (log - rows[k]) / 2));
+  if (A.kind === 'sparse') return first;
+  const { logs, gain } = osborneScaling(scaleBy(reciprocals(first), A, first));
+  return gain > CLEAR_GAIN ? roundedFactors(logs.map((log, k) => log + Math.log2(first[k]))) : first;
+}
+
 /**
  * Scalings that even out the rows of [A E B] and the columns of [A; E; C], whatever the units of the states,
  * equations, inputs, outputs and time. Without E they form a similarity, so that E stays the identity.
@@ -73,10 +98,12 @@ function isLargeAndEven(a: Matrix): boolean {
 export function pencilScaling(pencil: Bordered, effort?: ScalingEffort): PencilScaling {
   if (isLargeAndEven(pencil.A) && (!pencil.E || isLargeAndEven(pencil.E)))
     return { rows: new Float64Array(pencil.A.rows).fill(1), cols: new Float64Array(pencil.A.cols).fill(1) };
-  const logs = logScaling(pencil, effort);
-  if (pencil.E) return { rows: roundedFactors(logs.rows), cols: roundedFactors(logs.cols) };
-  const cols = roundedFactors(logs.cols.map((log, k) => (log - logs.rows[k]) / 2));
-  return { rows: cols.map((factor) => 1 / factor), cols };
+  if (pencil.E) {
+    const { rows, cols } = logScaling(pencil, effort);
+    return { rows: roundedFactors(rows), cols: roundedFactors(cols) };
+  }
+  const cols = similarityScaling(pencil, effort);
+  return { rows: reciprocals(cols), cols };
 }
 
 export function scalePencil({ A, E }: Pencil, { rows, cols }: PencilScaling): Pencil {
