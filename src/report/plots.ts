@@ -7,6 +7,7 @@ import {
   statesOf,
   type PairedSample,
 } from '../analysis/frequency/compare.js';
+import { phaseGuide, unwrappedPhase } from '../analysis/frequency/phase.js';
 import { poles } from '../analysis/structure/poles.js';
 import { stepResponse } from '../analysis/time/response.js';
 import { checkOptions, invalidArgument } from '../arguments/checks.js';
@@ -15,7 +16,7 @@ import { modulus } from '../linalg/complex.js';
 import { complexAt } from '../linalg/complex-matrix.js';
 import { at, range } from '../linalg/dense.js';
 import { spectralNorm } from '../linalg/svd.js';
-import type { Complex, ComplexMatrix } from '../linalg/types.js';
+import type { ComplexMatrix } from '../linalg/types.js';
 import { valuesKept, type Reduction } from '../reduction/result.js';
 import { isSystem, type System } from '../systems/any-system.js';
 import { isDiscrete } from '../systems/state-space/system.js';
@@ -77,13 +78,14 @@ function hankelValues(reduction: Reduction<System>): Drawing | string {
 function bothModels(
   samples: readonly PairedSample[],
   y: Axis,
-  read: (values: ComplexMatrix[]) => number[],
+  read: (values: ComplexMatrix[], side: number) => number[],
 ): Chart {
   const series = (['line', 'dashes'] as const).map((style, side) => ({
     label: side ? 'reduced' : 'original',
-    points: read(samples.map(({ values }) => values[side])).map(
-      (value, k) => [samples[k].frequency, value] as const,
-    ),
+    points: read(
+      samples.map(({ values }) => values[side]),
+      side,
+    ).map((value, k) => [samples[k].frequency, value] as const),
     style,
     color: side,
   }));
@@ -143,7 +145,7 @@ function poleMap(systems: readonly System[]): Drawing {
 function steps(systems: readonly System[], channels: readonly Channel[]): Drawing {
   const reduced = stepResponse(systems[systems.length - 1]);
   const responses = [
-    ...systems.slice(0, -1).map((system) => stepResponse(system, { finalTime: reduced.times.at(-1) })),
+    ...systems.slice(0, -1).map((system) => stepResponse(system, { times: reduced.times })),
     reduced,
   ];
   const series = responses.flatMap(({ times, response }, k) =>
@@ -187,15 +189,30 @@ function strongestChannels(
     .slice(0, MAX_CHANNELS);
 }
 
-function unwrappedDegrees(values: readonly Complex[]): number[] {
-  let last = 0;
-  return values.map(({ re, im }) => {
-    const angle = (Math.atan2(im, re) * 180) / Math.PI;
-    return (last = angle + 360 * Math.round((last - angle) / 360));
-  });
+/** The phases of both models. The one whose roots are known sets the branch, and the other meets it at the peak. */
+function phases(
+  models: readonly System[],
+  samples: readonly PairedSample[],
+  { output, input }: Channel,
+): number[][] {
+  const frequencies = samples.map(({ frequency }) => frequency);
+  const values = models.map((_, side) =>
+    samples.map((sample) => complexAt(sample.values[side], output, input)),
+  );
+  const guides = models.map((model) => phaseGuide(model, output, input, MAX_CHANNELS));
+  const curves = guides.map((guide, side) => unwrappedPhase(values[side], frequencies, guide));
+  const gains = values[0].map(modulus);
+  const peak = gains.indexOf(Math.max(...gains));
+  const anchor = curves[guides[0] ? 0 : 1][peak];
+  return curves.map((curve) => curve.map((angle) => angle + 360 * Math.round((anchor - curve[peak]) / 360)));
 }
 
-function channelPlots(samples: readonly PairedSample[], { output, input, label }: Channel): ReportPlot[] {
+function channelPlots(
+  models: readonly System[],
+  samples: readonly PairedSample[],
+  channel: Channel,
+): ReportPlot[] {
+  const { output, input, label } = channel;
   const entries = (values: ComplexMatrix[]) => values.map((value) => complexAt(value, output, input));
   const place = `${output + 1}-${input + 1}`;
   return [
@@ -205,12 +222,13 @@ function channelPlots(samples: readonly PairedSample[], { output, input, label }
       ),
       caption: '',
     })),
-    plot(`phase-${place}`, `${label}: phase`, () => ({
-      chart: bothModels(samples, { label: 'Phase (degrees)', scale: 'linear' }, (values) =>
-        unwrappedDegrees(entries(values)),
-      ),
-      caption: '',
-    })),
+    plot(`phase-${place}`, `${label}: phase`, () => {
+      const curves = phases(models, samples, channel);
+      return {
+        chart: bothModels(samples, { label: 'Phase (degrees)', scale: 'linear' }, (_, side) => curves[side]),
+        caption: '',
+      };
+    }),
   ];
 }
 
@@ -239,6 +257,6 @@ export function reportPlots(
     plot('error', 'Error', () => errorOverFrequency(samples, reduction)),
     plot('poles', 'Poles', () => poleMap(shown)),
     plot('step', 'Step response', () => steps(shown, channels)),
-    ...channels.flatMap((channel) => channelPlots(samples, channel)),
+    ...channels.flatMap((channel) => channelPlots([original, model], samples, channel)),
   ];
 }

@@ -14,3 +14,5 @@ export const BLOCKED_STATES = 200;
 export const MODAL_SWEEP_STATES = 80;
 /** Above this order, an LU factorization is too costly to spend on entries that are negligible beside the states. */
 export const CHEAP_LU_STATES = 100;
+/** Up to this order, or the same cost in several channels, poles and zeros choose the branch of a phase: a second or two. */
+export const PHASE_ROOTS_STATES = 400;

@@ -1,6 +1,7 @@
 import type { Warning } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
+import { complex } from '../../linalg/complex.js';
 import { parts } from '../../linalg/complex-matrix.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
@@ -14,7 +15,8 @@ import { hasCompanionForm } from '../../systems/second-order/companion.js';
 import { isDiscrete, isSparse, massMatrix, toDenseSystem } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import type { AnalysisOptions } from '../options.js';
-import { evaluate } from './response.js';
+import { laurentLimit } from './laurent-limit.js';
+import { evaluate, systemEvaluator } from './response.js';
 
 export interface DcGain {
   /** An entry is Infinity or -Infinity where that channel integrates. */
@@ -36,8 +38,8 @@ function aroundOne(A: DenseMatrix, E: DenseMatrix): DenseMatrix {
  * The steady-state gain: the limit of G from the right at s = 0, or at z = 1, channel by channel.
  *
  * Method: one solve, unless there is a pole at that point. Then t = 1 / s turns that pole into a polynomial part,
- * which the staircase splits off. Cost: O(n^3), or one sparse factorization.
- * @throws SINGULAR_PENCIL; POLE_AT_POINT for an integrating sparse system of more than 2000 states.
+ * which the staircase splits off; with delays or kernels, the Laurent series comes from values on a small circle. Cost: O(n^3), or one sparse factorization.
+ * @throws SINGULAR_PENCIL; POLE_AT_POINT for an integrating sparse system of more than 2000 states, and at a branch point.
  */
 export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   checkOptions('dcGain', options, ['rankTolerance', 'onProgress']);
@@ -47,7 +49,11 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
     const { response, warnings } = evaluate(system, [discrete ? 1 : 0]);
     return { gain: parts(response[0]).re, rankDecision: null, warnings };
   }
-  if (system.kind === 'structured' && !hasCompanionForm(system)) return direct();
+  if (system.kind === 'structured' && !hasCompanionForm(system)) {
+    const [sample] = systemEvaluator(system)([complex(Number(discrete))]);
+    const gain = sample ? undefined : laurentLimit(system);
+    return gain ? { gain, rankDecision: null, warnings: [] } : direct();
+  }
   const given = toStateSpace(system);
   if (given.states === 0 || (isSparse(given) && given.states > QUIETLY_DENSE_STATES)) return direct();
 

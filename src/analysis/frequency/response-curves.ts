@@ -1,9 +1,12 @@
 // The curves that are drawn from a frequency response.
 import type { Warning } from '../../../lib/errors.js';
-import { dense } from '../../linalg/dense.js';
+import { modulus } from '../../linalg/complex.js';
+import { complexAt } from '../../linalg/complex-matrix.js';
+import { fromFunction, range } from '../../linalg/dense.js';
 import { singularValues } from '../../linalg/svd.js';
-import type { ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
+import { phaseGuide, unwrappedPhase } from './phase.js';
 import { frequencyResponse, type ResponseOptions } from './response.js';
 
 interface Curves {
@@ -20,19 +23,8 @@ export interface SingularValueResponse extends Curves {
 export interface BodeResponse extends Curves {
   /** One matrix for each frequency; absolute, not in decibels. */
   readonly magnitude: DenseMatrix[];
-  /** In degrees. It starts within (-180, 180], and moves by at most 180 from one frequency to the next. */
+  /** In degrees, with the whole turns since frequency 0. */
   readonly phase: DenseMatrix[];
-}
-
-function entrywise(
-  { rows, cols, data }: ComplexMatrix,
-  map: (re: number, im: number, k: number) => number,
-): DenseMatrix {
-  return dense(
-    rows,
-    cols,
-    new Float64Array(rows * cols).map((_, k) => map(data[2 * k], data[2 * k + 1], k)),
-  );
 }
 
 /** The singular values of `frequencyResponse`, with its grid, cost and errors. */
@@ -45,26 +37,34 @@ export function singularValueResponse(
   return { ...curves, singularValues: response.map(singularValues) };
 }
 
-/** The magnitude and the unwrapped phase of `frequencyResponse`, with its grid, cost and errors. */
+/**
+ * The magnitude and the phase of `frequencyResponse`, with its grid, cost and errors.
+ *
+ * The poles and zeros of each channel choose the branch of the phase, so the grid does not matter: an integrator
+ * starts at -90 degrees, and a negative gain at 180 or -180. That costs O(n^3) a channel. With delays, and beyond the
+ * cost of one channel of 400 states, the phase starts within (-180, 180] and takes the shortest way to the next value.
+ */
 export function bodeResponse(
   system: System,
   frequencies?: ArrayLike<number>,
   options?: ResponseOptions,
 ): BodeResponse {
   const { response, ...curves } = frequencyResponse(system, frequencies, options);
-  const phase: DenseMatrix[] = [];
-  for (const value of response) {
-    const before = phase.at(-1)?.data;
-    phase.push(
-      entrywise(value, (re, im, k) => {
-        const degrees = (Math.atan2(im + 0, re) * 180) / Math.PI;
-        return before ? degrees + 360 * Math.round((before[k] - degrees) / 360) : degrees;
-      }),
-    );
-  }
+  const { outputs, inputs } = system;
+  const angles = range(0, outputs).map((i) =>
+    range(0, inputs).map((j) =>
+      unwrappedPhase(
+        response.map((value) => complexAt(value, i, j)),
+        curves.frequencies,
+        phaseGuide(system, i, j, outputs * inputs),
+      ),
+    ),
+  );
   return {
     ...curves,
-    magnitude: response.map((value) => entrywise(value, (re, im) => Math.hypot(re, im))),
-    phase,
+    magnitude: response.map((value) =>
+      fromFunction(outputs, inputs, (i, j) => modulus(complexAt(value, i, j))),
+    ),
+    phase: response.map((_, k) => fromFunction(outputs, inputs, (i, j) => angles[i][j][k])),
   };
 }

@@ -9,13 +9,16 @@ import { continuousPole } from '../frequency/grid.js';
 export interface TimeOptions {
   /** Rising, from 0 on, in seconds; in discrete time multiples of the sample time (of 1, if that is unspecified). */
   readonly times?: ArrayLike<number> | undefined;
-  /** The end of an even grid. Without either, it is the time by which the slowest pole has settled. */
+  /** The end of an even grid. Without either, the grid runs until the response has settled, with finer steps at the start if 2000 even ones would miss a fast pole. */
   readonly finalTime?: number | undefined;
 }
 
 const [LEAST_SAMPLES, MOST_SAMPLES] = [200, 2000];
 /** In time constants: a stable mode has fallen to a thousandth, and an unstable one has grown twentyfold. */
 const [SETTLING, GROWTH] = [7, 3];
+/** A step resolves a pole if the pole's mode turns or decays by no more than this in it: 18 samples a period. */
+const RESOLVED = 0.35;
+const MOST_HALVINGS = 30;
 
 export function readTimes(given: ArrayLike<number>, sampleTime: number): Float64Array {
   const times = readVector('times', given);
@@ -48,10 +51,30 @@ function horizon(poles: readonly Complex[]): number {
   return spans.length > 0 ? Math.max(...spans) : 10;
 }
 
+/** An even grid, whose first steps are divided for as long as a pole that they would miss has not settled. */
+function gradedTimes(end: number, count: number, poles: readonly Complex[]): Float64Array {
+  const step = end / count;
+  const missed = poles.filter((pole) => pole.re < 0 && modulus(pole) * step > RESOLVED);
+  const times: number[] = [];
+  // Whole numbers of the finest step keep the lengths of step few, and each length costs O(n^3).
+  const finest = 2 ** -MOST_HALVINGS;
+  for (let at = 0; at < count;) {
+    times.push(at * step);
+    const alive = missed.filter(({ re }) => at * step * -re < SETTLING);
+    const rate = times.length > MOST_SAMPLES ? 0 : Math.max(0, ...alive.map(modulus));
+    let part = 1;
+    while (part > finest && (rate * step * part > RESOLVED || at % part !== 0)) part /= 2;
+    at += part;
+  }
+  return Float64Array.from([...times, end]);
+}
+
+/** The given times, or else a grid for these poles. `stretch` lengthens a horizon that the poles have chosen. */
 export function responseTimes(
   { times, finalTime }: TimeOptions,
   sampleTime: number,
-  poles: () => Complex[],
+  poles: readonly Complex[],
+  stretch = 1,
 ): Float64Array {
   checkPositive('finalTime', finalTime);
   if (times !== undefined) {
@@ -63,17 +86,29 @@ export function responseTimes(
     return checked;
   }
   const step = Math.abs(sampleTime);
-  const rates = poles().map((pole) => continuousPole(pole, step > 0));
+  const rates = poles.map((pole) => continuousPole(pole, step > 0));
   if (step > 0) {
+    // Each state may delay the response by a step.
     const steps =
       finalTime === undefined
-        ? Math.ceil(Math.max(horizon(rates), Math.min(rates.length + 2, MOST_SAMPLES), 10))
+        ? Math.ceil(stretch * Math.max(horizon(rates) + rates.length, 10))
         : Math.floor(finalTime / step + 1e-6);
     const stride = Math.max(1, Math.ceil(steps / (50 * MOST_SAMPLES)));
     return new Float64Array(Math.floor(steps / stride) + 1).map((_, k) => k * stride * step);
   }
-  const end = finalTime ?? horizon(rates);
+  const end = finalTime ?? stretch * horizon(rates);
   const turns = (end * Math.max(0, ...rates.map(({ im }) => im))) / (2 * Math.PI);
   const count = Math.min(MOST_SAMPLES, Math.max(LEAST_SAMPLES, Math.ceil(20 * turns)));
-  return new Float64Array(count + 1).map((_, k) => (k * end) / count);
+  if (finalTime !== undefined) return gradedTimes(end, count, []);
+  const resolving = Math.ceil((end * Math.max(0, ...rates.map(modulus))) / RESOLVED);
+  return resolving <= MOST_SAMPLES
+    ? gradedTimes(end, Math.max(count, resolving), [])
+    : gradedTimes(end, count, rates);
+}
+
+/** Whether every pole has died down by the end of the grid that the poles choose. */
+export function diesDown(poles: readonly Complex[], discrete: boolean): boolean {
+  const rates = poles.map((pole) => continuousPole(pole, discrete));
+  const end = horizon(rates);
+  return rates.every(({ re }) => -re * end > SETTLING / 2);
 }

@@ -1,18 +1,19 @@
 // Step and impulse responses, for any index.
 import type { Warning } from '../../../lib/errors.js';
-import { add, multiply } from '../../linalg/arithmetic.js';
-import { identity, zeros } from '../../linalg/dense.js';
+import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
+import { identity, transpose, zeros } from '../../linalg/dense.js';
+import { solve } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
-import type { DenseMatrix } from '../../linalg/types.js';
-import { eigenvalues } from '../../pencil/schur.js';
+import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { eigenvalues, schurForm } from '../../pencil/schur.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { isDiscrete, type Realization } from '../../systems/state-space/system.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
 import type { AnalysisOptions } from '../options.js';
-import { responseTimes, type TimeOptions } from './grid.js';
+import { diesDown, responseTimes, type TimeOptions } from './grid.js';
 import { stepper } from './stepping.js';
 
 export interface TimeResponseOptions extends TimeOptions, AnalysisOptions {}
@@ -38,37 +39,81 @@ export function outputsAt(
   input: DenseMatrix,
   times: readonly number[],
 ): DenseMatrix[] {
-  const advance = stepper(system, discrete);
-  let states = start;
-  return times.map((time, k) =>
-    multiply(system.C, (states = advance(states, time - (times[k - 1] ?? 0), input))),
-  );
+  const steps = times.map((time, k) => time - (times[k - 1] ?? 0));
+  let [own, states] = [system, start];
+  // Powers of a matrix with clustered eigenvalues lose all digits to cancellation, unless it is triangular.
+  if (discrete && steps.some((count) => count > 1)) {
+    const { A, Z } = schurForm({ A: system.A });
+    own = { A, B: multiply(transpose(Z), system.B), C: multiply(system.C, Z), D: system.D };
+    states = multiply(transpose(Z), start);
+  }
+  const advance = stepper(own, discrete);
+  return steps.map((duration) => multiply(own.C, (states = advance(states, duration, input))));
+}
+
+/** A response has settled when its last tenth stays within this fraction of its range. */
+const SETTLED = 2e-3;
+/** Repeated poles settle later than their rate says: a cascade of n lags takes about n time constants. */
+const STRETCHES = [1.5, 2, 3, 5, 8, 13, 21, 34, 55, 89];
+
+/** Judged by the distance of each channel from `final`, the value that it tends to. */
+function hasSettled(times: Float64Array, samples: readonly DenseMatrix[], final: DenseMatrix): boolean {
+  const tail = times.findIndex((time) => time >= 0.9 * times[times.length - 1]);
+  const reach = (part: readonly DenseMatrix[], k: number) =>
+    part.reduce((top, { data }) => Math.max(top, Math.abs(data[k] - final.data[k])), 0);
+  const ranges = final.data.map((_, k) => reach(samples, k));
+  const noise = Math.sqrt(EPS) * Math.max(...ranges);
+  return ranges.every((whole, k) => reach(samples.slice(tail), k) <= SETTLED * whole + noise);
+}
+
+/** The response of the strictly proper part, on the given grid or on the shortest in which it settles. */
+function sampled(
+  kind: 'step' | 'impulse',
+  system: Realization,
+  sampleTime: number,
+  options: TimeOptions,
+): { times: Float64Array; samples: DenseMatrix[] } {
+  const { A, B, C } = system;
+  const [n, m, discrete] = [B.rows, B.cols, sampleTime !== 0];
+  const isFree = options.times === undefined && options.finalTime === undefined;
+  const poles = options.times === undefined ? eigenvalues(system) : [];
+  function sample(stretch: number) {
+    const times = responseTimes(options, sampleTime, poles, stretch);
+    const clock = Array.from(times, (time) => (discrete ? Math.round(time / Math.abs(sampleTime)) : time));
+    if (kind === 'step')
+      return { times, samples: outputsAt(system, discrete, zeros(n, m), identity(m), clock) };
+    const delayed = clock.map((time) => (discrete ? Math.max(0, time - 1) : time));
+    return { times, samples: outputsAt(system, discrete, B, zeros(m, m), delayed) };
+  }
+  let result = sample(1);
+  if (!isFree || n === 0 || !diesDown(poles, discrete)) return result;
+  const final =
+    kind === 'step'
+      ? multiply(C, solve(discrete ? subtract(identity(n), A) : scale(-1, A), B))
+      : zeros(C.rows, m);
+  for (const stretch of STRETCHES) {
+    if (hasSettled(result.times, result.samples, final)) break;
+    result = sample(stretch);
+  }
+  return result;
 }
 
 function respond(kind: 'step' | 'impulse', system: System, options: TimeResponseOptions): TimeResponse {
   const dense = denseArgument(`${kind}Response`, system, options, ['onProgress', 'times', 'finalTime']);
   const { finite, polynomial, rankDecisions } = finiteInfiniteParts(dense, options);
-  const standard = standardForm(finite);
-  const times = responseTimes(options, dense.sampleTime, () => eigenvalues(standard));
+  const { times, samples } = sampled(kind, standardForm(finite), dense.sampleTime, options);
   const discrete = isDiscrete(dense);
-  const clock = Array.from(times, (time) =>
-    discrete ? Math.round(time / Math.abs(dense.sampleTime)) : time,
-  );
-  const [m, [constant, ...rising]] = [dense.inputs, polynomial];
+  const [constant, ...rising] = polynomial;
 
   let response: DenseMatrix[];
   let impulses: DenseMatrix[];
   if (kind === 'step') {
     const tails = polynomial.map((_, k) => polynomial.slice(k).reduce(add));
-    const direct = discrete ? tails[0] : constant;
-    response = outputsAt(standard, discrete, zeros(standard.A.rows, m), identity(m), clock).map((y) =>
-      add(y, direct),
-    );
+    response = samples.map((y) => add(y, discrete ? tails[0] : constant));
     impulses = discrete ? tails.slice(1) : rising;
   } else {
-    const delayed = clock.map((time) => (discrete ? Math.max(0, time - 1) : time));
-    const free = outputsAt(standard, discrete, standard.B, zeros(m, m), delayed);
-    response = free.map((y, k) => (discrete && clock[k] === 0 ? constant : y));
+    const isFirst = (k: number) => discrete && times[k] < Math.abs(dense.sampleTime) / 2;
+    response = samples.map((y, k) => (isFirst(k) ? constant : y));
     impulses = discrete ? rising : polynomial.filter(() => polynomial.some((term) => maxAbs(term) > 0));
   }
 

@@ -40,14 +40,16 @@ function continuousTransition({ A, B }: Realization, duration: number): Transiti
   return { Phi: block(whole, 0, n, 0, n), Gamma0: response(n), Gamma1: response(n + m) };
 }
 
+/** Two equal steps as one. */
+function doubled({ Phi, Gamma0, Gamma1 }: Transition): Transition {
+  const twice = { Phi: multiply(Phi, Phi), Gamma0: addProduct(Gamma0, 1, Phi, Gamma0) };
+  return Gamma1 ? { ...twice, Gamma1: scale(0.5, addProduct(add(Gamma0, Gamma1), 1, Phi, Gamma1)) } : twice;
+}
+
 function discreteTransition(system: Realization, steps: number): Transition {
   const { A, B } = system;
   if (steps === 1) return { Phi: A, Gamma0: B };
-  const half = discreteTransition(system, Math.floor(steps / 2));
-  const twice = {
-    Phi: multiply(half.Phi, half.Phi),
-    Gamma0: addProduct(half.Gamma0, 1, half.Phi, half.Gamma0),
-  };
+  const twice = doubled(discreteTransition(system, Math.floor(steps / 2)));
   return steps % 2 === 0 ? twice : { Phi: multiply(A, twice.Phi), Gamma0: addProduct(B, 1, A, twice.Gamma0) };
 }
 
@@ -62,7 +64,8 @@ export function stepper(system: Realization, discrete: boolean): Stepper {
   return (states, duration, from, to) => {
     const key = duration.toPrecision(STEP_DIGITS);
     if (kept.size > MAX_KEPT_TRANSITIONS) kept.clear();
-    const known = kept.get(key) ?? transition(system, duration, discrete);
+    const half = duration > 0 ? kept.get((duration / 2).toPrecision(STEP_DIGITS)) : undefined;
+    const known = kept.get(key) ?? (half ? doubled(half) : transition(system, duration, discrete));
     kept.set(key, known);
     const next = add(multiply(known.Phi, states), multiply(known.Gamma0, from));
     if (!Number.isFinite(maxAbs(next)))

@@ -1,10 +1,21 @@
 import { expect, test } from 'vitest';
-import { dss, impulseResponse, simulate, ss, stepResponse, toRows } from '../../../src/index.js';
+import {
+  dss,
+  impulseResponse,
+  series,
+  simulate,
+  ss,
+  stepResponse,
+  tf,
+  toRows,
+  zpk,
+} from '../../../src/index.js';
 import { multiply } from '../../../src/linalg/arithmetic.js';
 import { exponential } from '../../../src/linalg/exponential.js';
 import { matrix } from '../../../src/linalg/input.js';
 import { seededRandom } from '../../../src/linalg/random.js';
 import { constrainedMassSpring } from '../../../src/models/index.js';
+import { polynomialProduct } from '../../../src/polynomial/scalar.js';
 import { expectClose, expectError, transferAt } from '../../support/oracle.js';
 import { knownSystem, mixed } from '../../support/systems.js';
 
@@ -146,4 +157,43 @@ test('bad signals are named', () => {
   expectError(() => simulate(system, { times: [0, 1], input: [1, 2, 3] }), 'SIZE_MISMATCH', /input/);
   expectError(() => simulate(system, { times: [0, 0] }), 'INVALID_ARGUMENT', /times\[1\]/);
   expectError(() => stepResponse(system, { finalTime: 1e4 }), 'OVERFLOW', /final time/);
+});
+
+test.each([
+  ['a lag behind a long delay', tf({ num: [0.1], den: [1, -0.9, ...Array(100).fill(0)], sampleTime: 1 })],
+  ['forty equal lags', zpk({ zeros: [], poles: Array(40).fill(-1), gain: 1 })],
+  ['six equal lags, sampled', zpk({ zeros: [], poles: Array(6).fill(0.9), gain: 1e-6, sampleTime: 0.1 })],
+])('the default grid runs until %s has settled', (_, system) => {
+  const step = values(stepResponse(system));
+  expect(step.at(-1)).toBeCloseTo(1, 2);
+  expect(step[Math.floor(step.length / 4)]).toBeLessThan(0.99);
+  const impulse = values(impulseResponse(system));
+  expect(Math.abs(impulse.at(-1))).toBeLessThan(0.01 * Math.max(...impulse));
+});
+
+test.each([1e2, 1e5, 1e8])(
+  'the default grid shows a resonance %s times faster than the slowest pole',
+  (fast) => {
+    const resonance = tf({ num: [fast ** 2], den: [1, 0.2 * fast, fast ** 2] });
+    const { times, response } = stepResponse(series(resonance, tf({ num: [1, 1.01], den: [1, 1] })));
+    const overshoot = Math.exp((-0.1 * Math.PI) / Math.sqrt(0.99));
+    expect(Math.abs(Math.max(...values({ response })) - 1 - overshoot)).toBeLessThan(0.02);
+    expect(values({ response }).at(-1)).toBeCloseTo(1.01, 3);
+    expect(times.length).toBeLessThan(2500);
+    expect(times.every((time, k) => k === 0 || time > times[k - 1])).toBe(true);
+  },
+);
+
+test('skipping samples gives the values of the difference equation', () => {
+  const poles = [1, 2, 3, 4, 5].map((rate) => Math.exp(-0.01 * rate));
+  const gain = poles.reduce((product, pole) => product * (1 - pole), 1);
+  const den = polynomialProduct(...poles.map((pole) => [1, -pole]));
+  let signal = Array(1001).fill(1);
+  for (const pole of poles) {
+    let state = 0;
+    signal = signal.map((input) => [state, (state = pole * state + (1 - pole) * input)][0]);
+  }
+  const times = Array.from({ length: 21 }, (_, k) => k / 2);
+  const got = values(stepResponse(tf({ num: [gain], den, sampleTime: 0.01 }), { times }));
+  got.forEach((value, k) => expect(value).toBeCloseTo(signal[50 * k], 4));
 });
