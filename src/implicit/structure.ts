@@ -1,13 +1,15 @@
 // The full Kronecker structure of a pencil, and of the pencils that a system defines.
+import { checkOptions } from '../arguments/checks.js';
 import { multiply } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { block, identity, zeros } from '../linalg/dense.js';
 import type { MatrixInput } from '../linalg/input.js';
-import type { RankOptions } from '../linalg/rank.js';
+import { defaultRankTolerance, type RankOptions } from '../linalg/rank.js';
 import { jordanBlocks, type JordanBlock } from '../pencil/jordan.js';
 import type { FullPencil } from '../pencil/kronecker-form.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { readPencil } from '../pencil/structure.js';
+import { PolynomialJudge } from '../polynomial/judge.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { Geometry, judgedForm, unitReference } from './geometry.js';
@@ -61,8 +63,10 @@ export function kroneckerStructure(
   E?: MatrixInput,
   options: RankOptions = {},
 ): KroneckerStructure & Checked {
-  const judge = judgeFor('kroneckerStructure', options);
+  checkOptions('kroneckerStructure', options, ['rankTolerance']);
   const pencil = readPencil(A, E);
+  const { rankTolerance = defaultRankTolerance(Math.max(pencil.A.rows, pencil.A.cols)) } = options;
+  const judge = new PolynomialJudge(rankTolerance);
   const geometry = new Geometry({ ...pencil, B: zeros(pencil.A.rows, 0), C: zeros(0, pencil.A.cols) }, judge);
   const { structure, residual } = structureIn(geometry, { A: geometry.A, E: geometry.E });
   return { ...structure, ...checked('The Kronecker form', residual, judge) };

@@ -96,7 +96,7 @@ function observability(
 export function daeControllability(system: System, options: RankOptions = {}): DaeControllability {
   const given = denseArgument('daeControllability', system, options);
   const balanced = normalizeStates(given).system;
-  const references = rankReferencesOf(balanced, options.rankTolerance);
+  const references = { ...rankReferencesOf(balanced, options.rankTolerance), given: balanced };
   const judge = new RankJudge(options.rankTolerance, given.states);
   const { kernel, leftKernel } = judge.subspaces('E', massMatrix(balanced), references.steps.normE);
   const algebraic = singularValues(transposeTimes(leftKernel, multiply(balanced.A, kernel)));

@@ -17,12 +17,7 @@ import { regularStaircase } from '../../pencil/decouple-infinite.js';
 import { deflation } from '../../pencil/hidden-modes.js';
 import { eigenvalues, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
 import { svdCoordinates } from '../../systems/minimal/svd-coordinates.js';
-import {
-  projected,
-  unobservableFinite,
-  rankReferencesOf,
-  type RankReferences,
-} from '../../systems/minimal/unobservable.js';
+import { projected, rankReferencesOf, unobservableFinite } from '../../systems/minimal/unobservable.js';
 import { transposeRealization, type Realization } from '../../systems/state-space/system.js';
 import { normalizeStates } from '../../systems/transform/normalized.js';
 
@@ -38,7 +33,7 @@ export class FeedbackProblem {
   /** The finite eigenvalues. */
   readonly finite: Realization;
   readonly infiniteBlocks: number[];
-  readonly references: Required<RankReferences>;
+  readonly references: ReturnType<typeof rankReferencesOf>;
   readonly judge: RankJudge;
   /** Each balanced input times its entry here is the caller's. */
   readonly inputs: Float64Array;

@@ -123,7 +123,7 @@ export function minimalForm(given: Realization, options: MinimalOptions): Minima
   let refused: (RankEvidence & { warning: Warning }) | undefined;
   let reference: { points: ReturnType<typeof samplePoints>; data: Sampled } | undefined;
   for (const references of attempts) {
-    const result = trim(start, references, options.keepNondynamic);
+    const result = trim(start, { ...references, given: start }, options.keepNondynamic);
     const warnings = refused ? [refused.warning] : rankWarnings(result.rankDecisions);
     const evidence = { rankDecision: narrowest(result.rankDecisions), warnings };
     const count = start.A.rows - result.system.A.rows;

@@ -1,19 +1,24 @@
 // The unobservable subspaces of a system from `normalizeStates`. The dual system gives the uncontrollable ones.
 import { multiply, scale, transposeTimes } from '../../linalg/arithmetic.js';
-import { hstack, identity, vstack, zeros } from '../../linalg/dense.js';
+import { columnRange, hstack, identity, rowRange, vstack, zeros } from '../../linalg/dense.js';
 import { normBound } from '../../linalg/norms.js';
 import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { modeTolerance, withOutputs, type RankReference } from '../../pencil/hidden-modes.js';
-import { staircaseReduction, splitLeft } from '../../pencil/kronecker-parts.js';
+import type { PencilBlock } from '../../pencil/decouple-infinite.js';
+import { deflation, modeTolerance, withOutputs, type RankReference } from '../../pencil/hidden-modes.js';
+import { splitLeft, staircaseReduction } from '../../pencil/kronecker-parts.js';
 import { mirrored } from '../../pencil/pencil-block.js';
 import { singularPencil } from '../../pencil/regularity.js';
+import { eigenvalues, reorderSchur, schurForm } from '../../pencil/schur.js';
 import type { Realization } from '../state-space/system.js';
+import { evidentPoles } from './evident-poles.js';
 
 /** The reference of staircases, and that of the search by eigenvectors if it is wanted. */
 export interface RankReferences {
   readonly steps: RankReference;
   readonly modes?: RankReference | undefined;
+  /** The system before any transformation. With it, no fast pole that its transfer function shows counts as hidden. */
+  readonly given?: Realization | undefined;
 }
 
 /** Orthonormal columns that span a right deflating subspace in the kernel of C. */
@@ -25,7 +30,7 @@ export interface HiddenSubspace {
 export function rankReferencesOf(
   { A, E }: Realization,
   rankTolerance: number | undefined,
-): Required<RankReferences> {
+): { steps: RankReference; modes: RankReference } {
   const norms = { normA: normBound(A) || 1, normE: (E && normBound(E)) || 1 };
   return {
     steps: { ...norms, rankTolerance: rankTolerance ?? defaultRankTolerance(A.rows) },
@@ -39,11 +44,34 @@ export function projected({ A, E, B, C, D }: Realization, Q: DenseMatrix, Z: Den
   return { A: both(A), E: E && both(E), B: transposeTimes(Q, B), C: multiply(C, Z), D };
 }
 
+/** The part of the deflating subspace `basis` that is left without the evident poles of `given`. */
+function withoutEvidentPoles(
+  system: Realization,
+  basis: DenseMatrix,
+  kept: PencilBlock,
+  given: Realization,
+  steps: RankReference,
+): DenseMatrix {
+  const { Q, Z, count } = deflation(system, basis, steps);
+  const own = columnRange(Z, 0, count);
+  const form = schurForm(projected(system, columnRange(Q, 0, count), own));
+  const [A, E] = [kept.A, kept.E].map((M) => rowRange(M, 0, M.cols));
+  const others = A.rows > 0 ? eigenvalues({ A, E }) : [];
+  const evident = evidentPoles(given, form.eigenvalues, others, steps.rankTolerance);
+  if (!evident.includes(true)) return basis;
+  const sorted = reorderSchur(
+    form,
+    evident.map((isPole) => !isPole),
+  );
+  return multiply(own, columnRange(sorted.Z, 0, sorted.count));
+}
+
 /** The finite eigenvalues s at which [A - sE; C] loses rank. */
 export function unobservableFinite(
-  { A, E, C }: Realization,
-  { steps, modes }: RankReferences,
+  system: Realization,
+  { steps, modes, given }: RankReferences,
 ): HiddenSubspace {
+  const { A, E, C } = system;
   const n = A.rows;
   const split = E && staircaseReduction({ A, E, left: zeros(0, n), right: identity(n) }, steps);
   if (split?.leftIndices.length) throw singularPencil('it is within the rank tolerance of a singular pencil');
@@ -55,8 +83,9 @@ export function unobservableFinite(
     modes,
     !E,
   );
+  const basis = hstack(...found.finite.map((part) => part.right));
   return {
-    basis: hstack(...found.finite.map((part) => part.right)),
+    basis: given && basis.cols > 0 ? withoutEvidentPoles(system, basis, found.left, given, steps) : basis,
     rankDecisions: [...(split?.rankDecisions ?? []), ...found.rankDecisions],
   };
 }

@@ -59,7 +59,12 @@ function factorParts(system: ZeroPoleGain): Part[] {
     row.flatMap((gain, j) => {
       const entry = { zeros: system.zeros[i][j], poles: system.poles[i][j], gain };
       return gain
-        ? [{ system: placed(cascade(entry), [i], j, system.outputs, system.inputs), roots: () => entry }]
+        ? [
+            {
+              system: placed(cascade(entry, isDiscrete(system)), [i], j, system.outputs, system.inputs),
+              roots: () => entry,
+            },
+          ]
         : [];
     }),
   );
@@ -92,5 +97,5 @@ export function realizeRational(system: RationalSystem): Realization {
     outputs * inputs > 1 && mayShrink(parts)
       ? minimalForm(whole, { discrete: isDiscrete(system) }).system
       : whole;
-  return balanceRealization(trimmed);
+  return system.kind === 'zpk' && trimmed === whole && !whole.E ? whole : balanceRealization(trimmed);
 }

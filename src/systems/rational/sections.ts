@@ -1,7 +1,7 @@
 // Realizations of single fractions, which need no rank decision.
 import { DsysError } from '../../../lib/errors.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
-import { fromFunction, identity } from '../../linalg/dense.js';
+import { fromFunction, identity, sum } from '../../linalg/dense.js';
 import { powerOfTwo } from '../../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
@@ -92,14 +92,37 @@ function sectionsOf({ zeros, poles }: Factors): { sections: Section[]; spare: Se
   return { sections, spare };
 }
 
-/** A chain of sections of order 1 and 2. */
-export function cascade(entry: Factors): Realization {
+/** log2 of the size of the monic fraction with these roots at a point. */
+function logGain({ zeros, poles }: Pick<Factors, 'zeros' | 'poles'>, point: Complex): number {
+  const logs = (roots: readonly Complex[]) => sum(roots.map((root) => Math.log2(distance(root, point))));
+  return logs(zeros) - logs(poles);
+}
+
+/** Of the points just outside the stability boundary next to each pole, the one with the largest gain. */
+function peakPoint(entry: Factors, discrete: boolean): Complex {
+  const points = entry.poles.map((pole) => {
+    const size = distance(pole, complex(Number(discrete))) || 1;
+    const offset = Math.max(Math.abs(discrete ? 1 - modulus(pole) : pole.re), 1e-3 * size);
+    const [radius, angle] = [1 + offset, Math.atan2(pole.im, pole.re) + offset];
+    return discrete
+      ? complex(radius * Math.cos(angle), radius * Math.sin(angle))
+      : complex(offset, Math.abs(pole.im) + offset);
+  });
+  const gains = points.map((point) => logGain(entry, point)).map((log) => (log < Infinity ? log : -Infinity));
+  return points[gains.indexOf(Math.max(...gains))];
+}
+
+/**
+ * A chain of sections of order 1 and 2. Each has the gain 1 where the whole has its peak, so that no signal leaves the
+ * range of numbers, and a loop around the chain has no link that looks like rounding beside the others.
+ */
+export function cascade(entry: Factors, discrete: boolean): Realization {
   requireRealizable(Math.max(entry.zeros.length, entry.poles.length));
   const { sections, spare } = sectionsOf(entry);
   let { gain } = entry;
+  const peak = peakPoint(entry, discrete);
   const parts = sections.map((section) => {
-    // Each section takes its share of the gain, so that no signal in the chain leaves the range of numbers.
-    const share = powerOfTwo(modulus(section.poles[0])) ** (section.poles.length - section.zeros.length);
+    const share = powerOfTwo(2 ** -logGain(section, peak));
     gain /= share;
     return scaleGain(share, realizeSection(section));
   });
