@@ -15,6 +15,7 @@ import type { MatrixInput } from '../linalg/input.js';
 import { EPS, type Complex } from '../linalg/types.js';
 import { isSystem, type System } from '../systems/any-system.js';
 import { withoutCommonRoots } from '../systems/rational/arithmetic.js';
+import { lowestTerms } from '../systems/rational/lowest-terms.js';
 import { isRational, makeZeroPoleGain } from '../systems/rational/rational.js';
 import {
   optional,
@@ -80,9 +81,11 @@ export function minreal(
     return noted(result.model, result);
   }
   const { zeros: above, poles: below, gain } = toZeroPoleGain(system).model;
-  const lowest = makeZeroPoleGain(system, (i, j) =>
-    withoutCommonRoots({ zeros: above[i][j], poles: below[i][j], gain: gain[i][j] }, tolerance),
-  );
+  const lowest = makeZeroPoleGain(system, (i, j) => {
+    const factors = { zeros: above[i][j], poles: below[i][j], gain: gain[i][j] };
+    if (system.kind === 'zpk') return withoutCommonRoots(factors, tolerance);
+    return lowestTerms({ num: system.num[i][j], den: system.den[i][j] }, factors, tolerance);
+  });
   return inFormOf([system], lowest);
 }
 

@@ -138,8 +138,10 @@ export function verify(identity: string, residual: number, rankTolerance?: numbe
 /** Points of the stability boundary at the same time scales, where G~ is the conjugate transpose of G. */
 export function boundaryPoints(system: Realization, discrete: boolean): Complex[] {
   return samplePoints(system, discrete).map(({ re, im }, k) => {
-    if (!discrete) return complex(0, Math.hypot(re, im));
-    const angle = Math.min(Math.hypot(re - 1, im), 0.7071 * (k + 1));
+    // The time scales come from norms, which in a small model may be the very frequencies of undamped poles.
+    const rate = (Math.E / Math.PI) * Math.hypot(re - Number(discrete), im);
+    if (!discrete) return complex(0, rate);
+    const angle = Math.min(rate, 0.7071 * (k + 1));
     return complex(Math.cos(angle), Math.sin(angle));
   });
 }
