@@ -108,7 +108,7 @@ export function checkTarget(target: ReductionTarget): void {
 /** What every method takes: how the model is prepared. */
 export const routeOptions = {
   lowRank: switchOption('take the low-rank route, whatever the size'),
-  maxIterations: countOption('the most steps of the iteration that builds the surrogate', 1),
+  maxIterations: countOption('the most steps of the iteration that builds the surrogate', 0),
   rankTolerance: positiveOption('relative singular values up to this count as zero'),
   onProgress: functionOption<OnProgress>('is told of the progress'),
 };

@@ -1,6 +1,6 @@
 // Prepares a model on its route, and a method on that: the costly work of a reduction.
 import type { Band } from '../analysis/frequency/grid.js';
-import { memoized } from '../linalg/once.js';
+import { memoized, once } from '../linalg/once.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { isSecondOrder } from '../systems/second-order/second-order.js';
 import type { Realization, StateSpace } from '../systems/state-space/system.js';
@@ -36,6 +36,7 @@ function firstOrderProblems(system: StateSpace, { uses }: FirstOrderMethod, sett
 
 function firstOrderStages(system: System, method: FirstOrderMethod, { own, route }: MethodRequest) {
   const problemFor = firstOrderProblems(toStateSpace(system), method, route);
+  const exactProblem = once(() => denseProblem(toStateSpace(system), route, method.uses !== 'matrices'));
   const stageOn = memoized((problem: Problem): Stage<Realization> => {
     const reducer = method.prepare(problem, own);
     const plain = firstOrderAssembly(problem, reducer, method.uses !== 'matrices', route.onProgress);
@@ -48,6 +49,7 @@ function firstOrderStages(system: System, method: FirstOrderMethod, { own, route
         const mayImprove = source === 'interpolant' && warnings.every(({ code }) => code !== 'NOT_CONVERGED');
         if (mayImprove)
           return stageOn(problemFor({ tolerance: (tolerance * distance) / assembly.distance() }));
+        if (problem.mayGoDense && assembly.distance() > tolerance) return stageOn(exactProblem());
       }
       const wanted =
         order === undefined ? undefined : (isSecondOrder(system) ? 2 * order : order) - plain.orderOf(0);

@@ -24,7 +24,7 @@ export interface MethodRequest {
   readonly method: Method;
   /** For the method: its own options and those of the route. */
   readonly own: MethodSettings<OptionTable>;
-  /** For the route. A method that declares `maxIterations` has it to itself. */
+  /** For the route. A method that declares `maxIterations` has it to itself, and 0 leaves it to the route. */
   readonly route: RouteSettings;
 }
 
@@ -67,7 +67,10 @@ function requestOf(method: Method, system: System, given: Given): MethodRequest 
   return {
     method,
     own,
-    route: { ...route, ...('maxIterations' in method.options && { maxIterations: undefined }) },
+    route: {
+      ...route,
+      ...(('maxIterations' in method.options || !route.maxIterations) && { maxIterations: undefined }),
+    },
   };
 }
 

@@ -4,14 +4,14 @@
 // the surrogate, after the modes that are known, shows where the strongest unknown ones can lie. So each round finds the
 // modes around the most dominant poles of that remainder, by ARPACK, and deflates them. The rounds depend on the model
 // and the options alone; a goal only says after which one to stop.
-import { unless, type Warning } from '../../../lib/errors.js';
+import { unless, warnIf, type Warning } from '../../../lib/errors.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
 import type { BlockOptions, PoleList } from '../../analysis/structure/modal-form.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { joinedModes, modesNear } from '../../equations/sparse-spectrum/eigen-search.js';
 import { noModes, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
-import { complex, distance } from '../../linalg/complex.js';
+import { complex, distance, modulus } from '../../linalg/complex.js';
 import { sum } from '../../linalg/dense.js';
 import { readComplexList } from '../../linalg/input.js';
 import { memoized, once } from '../../linalg/once.js';
@@ -51,6 +51,8 @@ const [FEW_MODES, MANY_MODES] = [4, 48];
 const NEIGHBOURHOOD = 0.3;
 /** A search starts this far, relatively, beside its pole: right at an eigenvalue it would see no other. */
 const OFFSET = 1e-3;
+/** Poles that differ by less, relatively, are copies of one. */
+const SAME_POLE = 1e-6;
 /** The modes are known to about this share of their gain. What is left below it is no sign of further ones. */
 const MODE_ACCURACY = 1e-10;
 /** The bases of the modes take at most this many entries, 1.6 GB. */
@@ -61,6 +63,8 @@ const SHARE_BEFORE_DENSE = 0.05;
 interface Round extends ModalBlocks {
   /** Where the next round looks. Without any, the search is over. */
   readonly seeds: readonly Complex[];
+  /** It is over only because its budget is. */
+  readonly isCutShort?: boolean;
 }
 
 class ModeSearch {
@@ -71,6 +75,7 @@ class ModeSearch {
   /** A bound on what has been cut off the remainder. */
   private neglected = 0;
   private readonly searched: Complex[] = [];
+  private readonly kept: readonly Complex[];
 
   constructor(
     private readonly problem: Problem,
@@ -81,7 +86,8 @@ class ModeSearch {
     this.found = zeroSystem(problem);
     this.remainder = problem.proper();
     const { keep = [], blocks = [], region } = options;
-    const named = [keep, ...blocks].flatMap((poles) => readComplexList('poles', poles));
+    this.kept = readComplexList('keep', keep);
+    const named = [...this.kept, ...blocks.flatMap((poles) => readComplexList('poles', poles))];
     const { seeds, ...first } = this.survey([], this.found);
     const rest = region ? [complex(Number(problem.discrete))] : [];
     this.rounds = [{ ...first, radius: 0, seeds: [...named, ...rest, ...(options.keep ? [] : seeds)] }];
@@ -117,7 +123,12 @@ class ModeSearch {
       ...fresh.filter(region).slice(-1),
       ...left.flatMap(({ poles }) => poles.find((pole) => region(pole)) ?? []),
     ];
-    const seeds = keep ? [] : (points ?? (inRegion ?? strongest).slice(0, SEEDS));
+    // A search finds only some copies of a multiple pole, so it goes on for as long as it brings another.
+    const hasNewCopy = (pole: Complex) => {
+      const nearest = Math.min(...blocks.map((block) => distanceFrom([pole], block)));
+      return distanceFrom([pole], { poles: fresh }) <= nearest + SAME_POLE * modulus(pole);
+    };
+    const seeds = keep ? this.kept.filter(hasNewCopy) : (points ?? (inRegion ?? strongest).slice(0, SEEDS));
     // All poles that were nearer than the nearest new one had been found before.
     const radius = points ? distanceFrom(points, { poles: fresh }) : 0;
     return { blocks, lacking, threshold, radius, seeds, notes: [], warnings: [] };
@@ -164,7 +175,8 @@ class ModeSearch {
     if (rows === this.problem.stableStates)
       this.rounds.push({ ...round, threshold: 0, radius: Infinity, seeds: [] });
     else if (added.A.rows === 0) this.rounds.push({ ...round, radius: latest.radius, seeds: [] });
-    else this.rounds.push(this.budget > 0 ? round : { ...round, seeds: [] });
+    else
+      this.rounds.push(this.budget > 0 ? round : { ...round, seeds: [], isCutShort: round.seeds.length > 0 });
   }
 }
 
@@ -176,13 +188,13 @@ function blockSource(
   problem: Problem,
   options: SearchOptions,
 ): (isEnough: (found: ModalBlocks) => boolean) => ModalBlocks {
-  const { exact, denseProper, original } = problem;
+  const { exact, denseProper, mayGoDense, original } = problem;
   const whole = exact ? () => exact.proper : denseProper;
   const all =
     whole && once(() => allBlocks(whole(), problem, options, exact ? [] : densityWarnings(original)));
   // No search can tell that it has found all poles in a region.
   if (all && (exact || options.region)) return all;
-  const fallback = original.states <= QUIETLY_DENSE_STATES ? all : undefined;
+  const fallback = mayGoDense && original.states <= QUIETLY_DENSE_STATES ? all : undefined;
   const budget = Math.min(
     MAX_MODES,
     fallback ? SHARE_BEFORE_DENSE * original.states : MAX_ENTRIES / (2 * original.states),
@@ -202,8 +214,13 @@ function blockSource(
       });
     if (fallback && !isEnough(found)) return fallback();
     const count = sum(found.blocks.map(({ poles }) => poles.length));
+    const mayLack = options.region ? count < problem.stableStates : !!options.keep && !!found.isCutShort;
+    const message = options.region
+      ? `A search cannot show that it has found every pole of the region: it found ${count} poles in all, those that the response shows best.`
+      : 'The search for the named poles ended while it still found copies of one, so some may be missing.';
     return {
       ...found,
+      warnings: warnIf(mayLack, 'NOT_CONVERGED', `${message} The error was judged as usual.`),
       notes: [`A search found ${count} of the model's ${problem.stableStates} stable poles.`],
     };
   };
@@ -241,7 +258,7 @@ export function searchingReducer(
       tolerance === undefined || isOrderFixed
         ? sureOrder >= Math.max(isOrderFixed ? 0 : order, orders[0])
         : meets(tolerance - problem.provenance().distance);
-    const found = blocksFor((some) => !options.region && isEnough(on(some)));
+    const found = blocksFor((some) => !(options.region ?? options.keep) && isEnough(on(some)));
     return { ...on(found), isOrderFixed, keepsStability: true, warnings: found.warnings };
   }
   return { values: null, orders: [], isOrderFixed, keepsStability: true, build: () => [], refined };

@@ -1,18 +1,17 @@
 // From a reduced part to a whole first-order model with its errors, on the dense and the low-rank route alike.
+import { gapOf, pairedSampler, sharedFrequencies } from '../../analysis/frequency/compare.js';
 import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { boundaryPoint, poleBand } from '../../analysis/frequency/grid.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import type { Peak } from '../../analysis/frequency/peak-search.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
-import { toStandardStateSpace } from '../../analysis/structure/realization.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { once } from '../../linalg/once.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { differenceOfParts } from '../../systems/connect/assemble.js';
 import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
 import { truncationBound } from '../balancing/square-root.js';
 import { CERTIFIED_STATES } from '../limits.js';
-import { absoluteMeasure, errorPeaks, type Weigh } from '../measure.js';
+import { absoluteMeasure, type Weigh } from '../measure.js';
 import type { Reducer } from '../method.js';
 import type { Assembly, Candidate, MeasuredError, Reduced } from '../reduced.js';
 import { toSecondOrder } from '../second-order/conversion.js';
@@ -125,10 +124,11 @@ export function convertingBack(assembly: Assembly<Realization>, inputs: number):
     const { model, warnings } = toSecondOrder(first.model);
     function measureError(): MeasuredError {
       const { error, rounding } = first.measureError();
-      const forms = [first.model, model].map((form) => toStandardStateSpace(form).model);
-      const change = first.stable
-        ? errorPeaks(differenceOfParts(forms[0], forms[1]), model.sampleTime !== 0)[0].gain
-        : 0;
+      // Values of the two forms as they are: a standard form of either would bring in errors of its own.
+      const samples = first.stable
+        ? pairedSampler(first.model, model)(sharedFrequencies(first.model, model))
+        : [];
+      const change = Math.max(0, ...samples.map(gapOf));
       return { error: error + change, rounding: rounding + change };
     }
     const note = `A first-order model of ${first.order} states was converted back, so D and K are not symmetric.`;

@@ -85,8 +85,10 @@ export interface Problem {
   dcGain(): DenseMatrix;
   /** For methods that touch the full model. The stable part of the split lacks `D`. */
   withOperator<Result>(use: (split: StableSplit) => Result): Result;
-  /** The stable proper part by the dense route, for a low-rank problem that may fall back on it. */
+  /** The stable proper part by the dense route, for a low-rank problem that is small enough for it. */
   readonly denseProper?: (() => Realization) | undefined;
+  /** Whether the caller has left the route open, so that it may change for speed or accuracy. */
+  readonly mayGoDense?: boolean;
 }
 
 /** The accuracy that a result is to have. With neither, the default. */

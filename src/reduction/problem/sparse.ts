@@ -1,5 +1,5 @@
 // The low-rank route: the model is split as an operator, and the surrogate is a small balanced model of its stable part.
-import type { Warning } from '../../../lib/errors.js';
+import { unless, type Warning } from '../../../lib/errors.js';
 import { StableSplit, type DeflatedModes } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
 import { zeros } from '../../linalg/dense.js';
@@ -10,12 +10,18 @@ import { disposing } from '../../linalg/sparse-combination.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
-import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
+import { MAX_DENSE_STATES, QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
 import { factorNear } from '../../systems/operator/operator.js';
 import { pencilOperator, type PencilOperator } from '../../systems/operator/pencil.js';
-import { isDiscrete, makeSystem, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
+import {
+  isDiscrete,
+  isSparse,
+  makeSystem,
+  toDenseSystem,
+  type StateSpace,
+} from '../../systems/state-space/system.js';
 import { steadyGain } from '../balancing/residualization.js';
 import { STEPS_BEFORE_DENSE } from '../limits.js';
 import type { FirstOrderMethod } from '../method.js';
@@ -31,6 +37,9 @@ const unknownStructure: Warning = {
     'The sparsity pattern shows no known structure, and the model is too large for the dense methods. Its ' +
     'polynomial part was identified from the response at high frequencies and kept, and the rest interpolated.',
 };
+
+const stabilityNote =
+  'Unstable poles were looked for only as far as the response shows them. The dense route finds hidden ones too.';
 
 /** Next to a pole at rest, each step towards the DC gain gains a factor of about 3. */
 const MAX_DC_STEPS = 60;
@@ -58,7 +67,8 @@ function operatorDcGain(split: StableSplit): DenseMatrix {
 
 /**
  * The problem for each accuracy, which matters only where the surrogate is an interpolant. `undefined` if ADI gives
- * up on a model that `mayGoDense`. ADI runs at once unless the model is surely stable, since it finds the unstable poles.
+ * up on a model that `mayGoDense`, or finds too many unstable poles in it.
+ * ADI runs at once unless the model is surely stable, since it finds the unstable poles.
  */
 export function sparseProblems(
   original: StateSpace,
@@ -77,15 +87,19 @@ export function sparseProblems(
     ...keptParts(projectOperator(split.whole, split.modes), split.whole.polynomialPart, { rankTolerance }),
   });
 
-  const first = disposing(open(), (operator) => {
+  function survey(operator: PencilOperator) {
     const split = new StableSplit(operator);
     const isSampled = original.states > QUIETLY_DENSE_STATES && !!original.E && !operator.pattern;
     const interpolates = split.stable.finiteStates > 0 && (isSampled || uses === 'interpolant');
     const canWait = uses === 'operator' && split.spectrum.surelyStable && !mayGoDense && !interpolates;
     const adi = interpolates || canWait ? undefined : fromGramians(split, { maxIterations, onProgress });
-    return { ...summaryOf(split), isSampled, canWait, adi };
-  });
-  if (mayGoDense && first.adi && !first.adi.converged) return undefined;
+    return { ...summaryOf(split), isSampled, canWait, adi, surelyStable: split.spectrum.surelyStable };
+  }
+  const surveyed = unless(mayGoDense ? ['UNSTABLE'] : [], () => disposing(open(), survey));
+  if (!surveyed || (mayGoDense && surveyed.adi && !surveyed.adi.converged)) return undefined;
+  const first = surveyed;
+  const fitsDense = !isSparse(original) || original.states <= MAX_DENSE_STATES;
+  const denseProper = fitsDense ? once(() => denseProblem(original, settings, false).proper()) : undefined;
 
   function problemOf(summary: ReturnType<typeof summaryOf>, surrogate: () => SparseSurrogate): Problem {
     const { deflated, D, stableStates, rankDecisions, kept: found } = summary;
@@ -104,13 +118,15 @@ export function sparseProblems(
       provenance() {
         const own = surrogate().provenance;
         const warnings = first.isSampled ? [unknownStructure, ...own.warnings] : own.warnings;
-        return { ...own, isUnstable: own.isUnstable && !unseparated, warnings };
+        const notes = first.surelyStable ? own.notes : [...own.notes, stabilityNote];
+        return { ...own, isUnstable: own.isUnstable && !unseparated, notes, warnings };
       },
       balancing: () => surrogate().balancing,
       balanced: once(() => balancedModelOf(surrogate(), D, discrete)),
       whole: () => withKept({ kept, original }, proper()),
       dcGain: once(() => subtract(add(D, withOperator(operatorDcGain)), unseparatedGain())),
-      denseProper: mayGoDense ? once(() => denseProblem(original, settings, false).proper()) : undefined,
+      denseProper,
+      mayGoDense,
     };
   }
 

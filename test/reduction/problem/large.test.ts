@@ -205,3 +205,64 @@ test('a plan on an interpolant meets a tolerance below the default', () => {
   expect(warnings).toEqual([]);
   for (const w of logSpaced([0.1, 1e5], 30)) expect(errorAt(known, model, complex(0, w))).toBeLessThan(1e-8);
 });
+
+describe('what the low-rank route cannot settle', () => {
+  test('every copy of a named pole is kept', () => {
+    const { system } = fromModes([...spread(2100, 3), ...range(0, 9).map(() => [complex(-7.3), 1])]);
+    const { model, warnings } = reduce(system, { method: 'modal', keep: [-7.3] });
+    expect(warnings).toEqual([]);
+    expect(model.states).toBe(9);
+    expect(transferAt(model, complex(0))[0][0].re).toBeCloseTo(9 / 7.3, 9);
+  });
+
+  test('a region is decomposed densely, or its search says that it may lack poles', () => {
+    const region = ({ re }) => re > -1.1;
+    const small = reduce(fromModes(spread(300, 3)).system, { method: 'modal', region, lowRank: true });
+    expect([small.order, codes(small)]).toEqual([5, []]);
+    const large = reduce(fromModes(spread(5100, 300 / 50)).system, {
+      method: 'modal',
+      region,
+      verify: false,
+    });
+    expect(codes(large)).toContain('NOT_CONVERGED');
+  });
+
+  test('a model of middle size with many unstable poles goes to the dense route', () => {
+    const known = fromModes([...spread(420, 3), ...range(0, 110).map((k) => [complex(1 + k), 1])]);
+    const { model, unstableOrder } = reduce(known.system, { method: 'spa', verify: false });
+    expect(unstableOrder).toBe(110);
+    expect(errorAt(known, model, complex(0))).toBeLessThan(1e-9);
+  });
+});
+
+test('a second-order model in fast units has the error that its values show', () => {
+  const rates = range(0, 20).map((k) => 1e6 * (k + 1) ** 1.5);
+  const diagonal = (entry) => rates.map((rate, i) => rates.map((_, j) => (i === j ? entry(rate, i) : 0)));
+  const system = secondOrder({
+    M: diagonal(() => 1),
+    D: diagonal((rate, k) => 2 * (0.02 + 0.01 * k) * rate),
+    K: diagonal((rate) => rate ** 2),
+    B: rates.map((_, k) => [Math.cos(k), Math.sin(2 * k + 1)]),
+    C: [1, 3].map((step) => rates.map((_, k) => 1e12 * Math.cos(step * k + 1))),
+  });
+  const [checked, unchecked] = [true, false].map((verify) =>
+    reduce(system, { method: 'spa', order: 7, verify }),
+  );
+  expect(checked.errorBound).toBe(unchecked.errorBound);
+  const points = [...logSpaced([1e5, 1e10], 400), ...rates].map((w) => complex(0, w));
+  const [whole, part] = [system, checked.model].map((one) => evaluate(one, points).response);
+  const gaps = whole.map(({ data }, k) => Math.hypot(...data.map((value, j) => value - part[k].data[j])));
+  expect(checked.measuredError / Math.max(...gaps)).toBeGreaterThan(0.7);
+  expect(checked.measuredError / Math.max(...gaps)).toBeLessThan(1.1);
+});
+
+test('the error in a long window of time sees a fast oscillation', () => {
+  // With one sample a period, as 1000 samples would be, the weak mode does not show at all.
+  const [rate, residue] = [2 * Math.PI, 1e-3];
+  const { system } = fromModes([
+    [complex(-1), 1],
+    [complex(-1e-6, rate), residue],
+  ]);
+  const { measuredError } = reduce(system, { method: 'time-limited', timeWindow: [0, 1000], order: 1 });
+  expect(measuredError).toBeGreaterThan((0.98 * 2 * residue) / rate);
+});
