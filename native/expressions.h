@@ -5,6 +5,7 @@
 #include <type_traits>
 
 #include "array.h"
+#include "balanced_size.h"
 
 // Unlike given(), this holds even for an array that the chosen options do not read.
 #define passed(name) call.has(#name)
@@ -12,6 +13,7 @@
 namespace dsys {
 
 constexpr double kHuge = 1e300;
+constexpr double kEpsilon = 0x1p-52;
 constexpr double kRootEpsilon = 0x1p-26;
 
 template <typename First, typename... Rest>

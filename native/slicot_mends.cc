@@ -1,4 +1,4 @@
-// Three faults inside SLICOT 5.9 that no check of arguments can prevent. The linker's --wrap, set in
+// Faults inside SLICOT 5.9 that no check of arguments can prevent. The linker's --wrap, set in
 // manifest.json, sends the library's own calls of X to __wrap_X; __real_X is the original.
 #include <cstddef>
 #include <cstring>
@@ -72,6 +72,19 @@ void __wrap_dlacpy_(const char* uplo, int* m, int* n, double* a, int* lda, doubl
   if (std::strchr("UuLl", *uplo) != nullptr) return __real_dlacpy_(uplo, m, n, a, lda, b, ldb, length);
   for (std::ptrdiff_t j = 0; j < *n && *m > 0; j++)
     std::memmove(b + j * *ldb, a + j * *lda, *m * sizeof(double));
+}
+
+// In discrete time MB01WD reads the other triangle of T too, where AB09IY has left old workspace.
+void __real_mb01wd_(Any, const char*, Any, Any, int*, Any, Any, Any, Any, Any, Any, double*, int*, Any,
+                    size_t, size_t, size_t, size_t);
+void __wrap_mb01wd_(Any dico, const char* uplo, Any trans, Any hess, int* n, Any alpha, Any beta, Any r,
+                    Any ldr, Any a, Any lda, double* t, int* ldt, Any info, size_t dicoLength,
+                    size_t uploLength, size_t transLength, size_t hessLength) {
+  const bool upper = *uplo == 'U' || *uplo == 'u';
+  for (std::ptrdiff_t j = 0; j < *n; j++)
+    for (std::ptrdiff_t i = j + 1; i < *n; i++) t[upper ? i + j * *ldt : j + i * *ldt] = 0;
+  __real_mb01wd_(dico, uplo, trans, hess, n, alpha, beta, r, ldr, a, lda, t, ldt, info, dicoLength,
+                 uploLength, transLength, hessLength);
 }
 
 void __wrap_dtzrzf_(int* m, Any n, Any a, Any lda, double* tau, double* work, int* lwork, Any info) {

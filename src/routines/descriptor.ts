@@ -3,8 +3,14 @@ import { hasCode } from '../../lib/errors.js';
 import * as native from '../../lib/generated/slicot.js';
 import { range, reversed, select, transpose, zeros } from '../linalg/dense.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { readTg01id, readTg01jy, readTg01qd } from './generated/slicot.js';
-import type { Tg01idArguments, Tg01jyArguments, Tg01qdArguments } from './generated/slicot.js';
+import { readTg01id, readTg01jy, readTg01pd, readTg01qd } from './generated/slicot.js';
+import type {
+  Tg01idArguments,
+  Tg01jyArguments,
+  Tg01pdArguments,
+  Tg01qdArguments,
+} from './generated/slicot.js';
+import { refuseSingularPencil } from './regularity.js';
 
 const backwards = (a: DenseMatrix): DenseMatrix => select(a, undefined, range(0, a.cols).reverse());
 const pertransposed = (a: DenseMatrix): DenseMatrix => reversed(transpose(a));
@@ -42,10 +48,26 @@ export function tg01id(args: Tg01idArguments): native.Tg01idResult {
  */
 export function tg01jy(args: Tg01jyArguments): native.Tg01jyResult {
   const given = readTg01jy(args);
-  const reduced = native.tg01jy(given);
+  const { cksing = 'C' } = given;
+  // SLICOT's own check holds the eigenvalues against an absolute number, so it depends on the units.
+  const reduced = native.tg01jy({ ...given, cksing: cksing === 'C' ? 'N' : cksing });
+  if (cksing === 'C') refuseSingularPencil('tg01jy', given, given.tol?.[1]);
   // An invertible A makes it leave the work to the infinite phases, and an invertible E to the finite ones.
   const ranNoPhase = reduced.infred.subarray(0, 4).every((removed) => removed < 0);
   return ranNoPhase ? native.tg01jd({ ...given, tol: given.tol?.[0] }) : reduced;
+}
+
+/**
+ * The generalized real Schur form (Q' (A - s E) Z, Q' B, C Z) with the eigenvalues of a domain first.
+ * @throws NO_CONVERGENCE, ILL_CONDITIONED
+ */
+export function tg01pd(args: Tg01pdArguments): native.Tg01pdResult {
+  const given = readTg01pd(args);
+  const form = native.tg01pd(given);
+  if (!given.q && !given.z) return form;
+  // SLICOT multiplies b and c by the given q and z as well, but not a and e.
+  const { b, c } = native.tg01pd({ ...given, compq: 'I', compz: 'I' });
+  return { ...form, b, c };
 }
 
 /**

@@ -15,7 +15,7 @@ function reduceStable(args: native.Ab09hdArguments): native.Ab09hdResult {
 }
 
 function reduceInParts(args: native.Ab09hdArguments): native.Ab09hdResult {
-  const { dico, equil = 'N', alpha, d, nr = -1, ordsel = nr < 0 ? 'A' : 'F' } = args;
+  const { dico, equil = 'S', alpha, d, nr = -1, ordsel = nr < 0 ? 'A' : 'F' } = args;
   const [n, discrete] = [args.a.rows, dico === 'D'];
   if (alpha !== undefined && alpha > Number(discrete))
     throw invalidArgument('alpha', `at most ${Number(discrete)}`, alpha);
@@ -29,7 +29,8 @@ function reduceInParts(args: native.Ab09hdArguments): native.Ab09hdResult {
     ...args,
     ...(discrete ? native.ab04md({ ...stable, type: 'D' }) : stable),
     dico: 'C',
-    alpha: 0,
+    // All of it is stable, and 0 would stand for an absolute margin.
+    alpha: -Number.MIN_VALUE,
     ordsel,
     nr: Math.max(0, nr - ndim),
   });
