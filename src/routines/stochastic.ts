@@ -68,5 +68,8 @@ function reduceInParts(args: native.Ab09hdArguments): native.Ab09hdResult {
 export function ab09hd(args: Ab09hdArguments): native.Ab09hdResult {
   const given = readAb09hd(args);
   const complete = given.a && given.b && given.c;
-  return complete && (given.dico === 'D' || given.nr === 0) ? reduceInParts(given) : native.ab09hd(given);
+  if (!complete || (given.dico !== 'D' && given.nr !== 0)) return native.ab09hd(given);
+  // Without inputs or outputs no state is kept, stable or not.
+  if (given.b.cols === 0 || given.c.rows === 0) return reduceStable({ ...given, dico: 'C', alpha: 0 });
+  return reduceInParts(given);
 }
