@@ -26,6 +26,7 @@ import {
   columnRange,
   diagonal,
   expectNear,
+  fromFunction,
   hstack,
   identity,
   inverse,
@@ -37,14 +38,22 @@ import { oneOf, sweep } from './sweep.js';
 const constant = (d) => ({ a: zeros(0, 0), b: zeros(0, d.cols), c: zeros(d.rows, 0), d });
 const named = (side, system) => Object.fromEntries(Object.entries(system).map(([key, x]) => [key + side, x]));
 
-function drawSystem(random, dico, n, m, p, stable = true) {
+function drawSystem(random, dico, n, m, p) {
   const size = 0.4 / Math.sqrt(n + 1);
   return {
-    a: withPoles(random, n, dico, stable).a,
+    a: withPoles(random, n, dico).a,
     b: scale(size, random.matrix(n, m)),
     c: scale(size, random.matrix(p, n)),
     d: zeros(p, m),
   };
+}
+
+/** Up to two modes, unstable in both time domains. None is nearly hidden, since their Gramian is inverted. */
+function drawUnstable(random, n, m, p) {
+  const entry = () => oneOf(random, [-0.2, 0.2]) * (1 + random.uniform());
+  const turn = oneOf(random, [0, 1]);
+  const a = fromFunction(n, n, (i, j) => (i === j ? 1.3 + 0.6 * i : turn * (i - j)));
+  return { a, b: fromFunction(n, m, entry), c: fromFunction(p, n, entry), d: zeros(p, m) };
 }
 
 /** A stable part, an antistable one where the routine takes it, and their sum in other orthogonal coordinates. */
@@ -58,7 +67,7 @@ function problem({ name, options: { dico }, n, m, p, random }, mayBeUnstable = !
         ? random.matrix(p, m)
         : zeros(p, m);
   const stable = { ...drawSystem(random, dico, n - kept, m, p), d };
-  const unstable = drawSystem(random, dico, kept, m, p, false);
+  const unstable = drawUnstable(random, kept, m, p);
   const whole = inBasis(parallel(stable, unstable), orthogonal(random, n));
   return { stable, unstable, kept, whole, args: hasD ? whole : { a: whole.a, b: whole.b, c: whole.c } };
 }
