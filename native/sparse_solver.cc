@@ -104,7 +104,8 @@ class SparseSolver : public Napi::ObjectWrap<SparseSolver> {
 
   void sweep(Call& call) {
     Array terms(call.env(), "terms", Element::kReal, true), b(call.env(), "b", Element::kReal, true);
-    Array c(call.env(), "c", Element::kReal, true), corrections(call.env(), "corrections", Element::kReal, true);
+    Array c(call.env(), "c", Element::kReal, true),
+        corrections(call.env(), "corrections", Element::kReal, true);
     Array coefficients(call.env(), "coefficients", Element::kComplex, true);
     Array values(call.env(), "values", Element::kComplex, true);
     call.open(terms, "terms", true);
