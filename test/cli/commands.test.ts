@@ -98,7 +98,7 @@ test('a refusal speaks of flags, and its remedy works', () => {
   expect(
     dsysJson('reduce', chain, '--order', '4', '--match-dc-gain', '--method', 'spa').verified.dcGain,
   ).toBe(true);
-  expect(dsys('reduce', chain, '--max-iterations', '0').stderr).toMatch(/--max-iterations must be/);
+  expect(dsys('reduce', chain, '--max-iterations', '1.5').stderr).toMatch(/--max-iterations must be/);
   expect(dsys('reduce', chain, '--method', 'time-limited').stderr).toMatch(/needs --time-window/);
 });
 
