@@ -9,17 +9,15 @@ import {
   multiply,
   negate,
   scale,
-  scaleBy,
   symmetricPart,
   transposeTimes,
 } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
-import { block, hstack, identity, range, vstack, zeros } from '../linalg/dense.js';
+import { block, hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import { readComplexList } from '../linalg/input.js';
 import { solveUpper, solveUpperRight } from '../linalg/lu.js';
-import { normBound, powerOfTwo } from '../linalg/norms.js';
+import { normBound } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
-import { withoutRounding } from '../linalg/rounding.js';
 import { cholesky } from '../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
@@ -100,32 +98,16 @@ export function withFeedback({ A, E, B, C, D }: Realization, F: DenseMatrix, H?:
 /** The stabilizing gain for the cost [x; u]' W [x; u], with the H that makes the cost of v its squared norm. */
 export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boolean): Gain {
   const [n, end] = [system.A.rows, W.cols];
-  const normE = powerOfTwo(normBound(massMatrix(system)));
-  // In continuous time the gain does not depend on the unit of time.
-  const normA = discrete ? normE : powerOfTwo(normBound(system.A) || normBound(system.B));
-  // The unit of the states makes the input and the output side alike, and that of the cost gives u the weight 1.
-  const reach = normBound(system.B) / normA || 1;
-  const [onStates, onInputs] = [block(W, 0, n, 0, n), block(W, n, end, n, end)].map((M) =>
-    Math.sqrt(normBound(M)),
-  );
-  const size = powerOfTwo(discrete ? Math.max(onInputs, onStates * reach) : onInputs);
-  const unit = powerOfTwo(Math.min(Math.sqrt((reach * size) / onStates), reach));
-  const factors = range(0, end).map((k) => (k < n ? unit : 1) / size);
-  const weight = scaleBy(factors, symmetricPart(W), factors);
-  const clean = (M: DenseMatrix) => withoutRounding(M, normBound(M));
+  const { A, E, B } = system;
+  const weight = symmetricPart(W);
   const [Q, S, R] = [block(weight, 0, n, 0, n), block(weight, 0, n, n, end), block(weight, n, end, n, end)];
-  const [A, B, E] = [
-    clean(scale(1 / normA, system.A)),
-    clean(scale(1 / (normA * unit), system.B)),
-    system.E && clean(scale(1 / normE, system.E)),
-  ];
   const { X, F } =
     n * R.rows > 0
-      ? stabilizingRiccati({ A, E, B, Q, R, S: withoutRounding(S, Math.sqrt(normBound(Q))), discrete })
+      ? stabilizingRiccati({ A, E, B, Q, R, S, discrete })
       : { X: zeros(n, n), F: zeros(R.rows, n) };
   const H = cholesky(discrete ? add(R, transposeTimes(B, multiply(X, B))) : R);
   if (!H) throw new DsysError('ILL_CONDITIONED', 'The factor has no positive definite weight at infinity.');
-  return { F: scale(1 / unit, F), H: scale(size, H) };
+  return { F, H };
 }
 
 /**

@@ -2,7 +2,7 @@
 import { dgees, dgeev, dgges3, dggev3, dtgsen, dtgsyl, dtrsen, dtrsyl3 } from '../../lib/generated/lapack.js';
 import { negate, scale } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
-import { at, block, zeros } from '../linalg/dense.js';
+import { at, block, upperPart, zeros } from '../linalg/dense.js';
 import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import type { Pencil } from './balance.js';
@@ -36,7 +36,8 @@ export function schurForm({ A, E }: Pencil): SchurForm {
     return { A: a, Q: vs, Z: vs, eigenvalues: quotients(wr, wi) };
   }
   const { a, b, vsl, vsr, alphar, alphai, beta } = dgges3({ a: A, b: E });
-  return { A: a, E: b, Q: vsl, Z: vsr, eigenvalues: quotients(alphar, alphai, beta) };
+  // The multishift QZ algorithm can leave rounding below the diagonal.
+  return { A: a, E: upperPart(b), Q: vsl, Z: vsr, eigenvalues: quotients(alphar, alphai, beta) };
 }
 
 /** The eigenvalues alone, at about half the cost of the form. A matrix is balanced first; a pencil is not. */

@@ -1,28 +1,17 @@
 // Dense algebraic Riccati equations, in continuous and discrete time.
-import { DsysError, hasCode, type Warning } from '../../../lib/errors.js';
-import { sb03md, sg03ad } from '../../../lib/generated/slicot.js';
+import { DsysError, hasCode, warnIf, type Warning } from '../../../lib/errors.js';
 import { checkOptions, checkType, invalidArgument } from '../../arguments/checks.js';
-import {
-  add,
-  addProduct,
-  combine,
-  multiply,
-  negate,
-  scaleBy,
-  subtract,
-  symmetricPart,
-  transposeTimes,
-} from '../../linalg/arithmetic.js';
-import { complex } from '../../linalg/complex.js';
-import { at, identity, sum, transpose, zeros } from '../../linalg/dense.js';
+import { subtract, symmetricPart } from '../../linalg/arithmetic.js';
+import { at, identity, transpose, zeros } from '../../linalg/dense.js';
 import { readDense, requireShape, requireSquare, type MatrixInput } from '../../linalg/input.js';
-import { invertibleLu } from '../../linalg/lu.js';
-import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
-import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
-import { eigenvalues } from '../../pencil/schur.js';
-import { isSurelyInvertible, stabilityMargin } from '../../pencil/stability-region.js';
-import { noSolution, subspaceSolution } from './subspace.js';
-import { riccatiUnits, type RiccatiData, type ScaledRiccati } from './units.js';
+import { maxAbs } from '../../linalg/norms.js';
+import type { Complex, DenseMatrix } from '../../linalg/types.js';
+import { isSurelyInvertible } from '../../pencil/stability-region.js';
+import { requireFiniteSolution } from '../sylvester/linear-equation.js';
+import { noSolution, OUT_OF_REACH, type RiccatiData } from './equation.js';
+import { newtonSolution } from './newton.js';
+import { subspaceSolution } from './subspace.js';
+import { riccatiUnits } from './units.js';
 
 export interface RiccatiEquation {
   readonly A: MatrixInput;
@@ -53,117 +42,61 @@ export interface RiccatiSolution {
   readonly poles: Complex[];
   /** The norm of the left side, relative to the norms of its terms, in balanced units. */
   readonly residual: number;
+  /**
+   * An estimate of the error of X relative to its norm, in balanced units: what the iteration has left, and the
+   * condition number times the rounding of each entry of the data.
+   */
+  readonly errorEstimate: number;
   readonly warnings: Warning[];
 }
 
-const NEWTON_STEPS = 4;
-const [GOOD_RESIDUAL, DOUBTFUL_RESIDUAL, USELESS_RESIDUAL] = [1000 * EPS, 1e-9, 1e-4];
-/** The subspace gives X best when its norm is within this factor of 1. */
-const GOOD_SIZE = 1e3;
-
-/** The gain, the closed loop and the left side of the equation for an approximate solution. */
-function assess({ A, E, B, Q, R, S, G, discrete }: RiccatiData, X: DenseMatrix) {
-  const XE = E ? multiply(X, E) : X;
-  const weighted = discrete ? multiply(X, A) : XE;
-  const coupling = add(transposeTimes(B, weighted), transpose(S));
-  const effort = discrete ? add(R, transposeTimes(B, multiply(X, B))) : R;
-  const F = negate(invertibleLu(effort, discrete ? "R + B' X B" : 'R').solve(coupling));
-  const drift = transposeTimes(A, weighted);
-  const extra = G && multiply(G, XE);
-  const terms = [
-    drift,
-    discrete ? negate(E ? transposeTimes(E, XE) : X) : transpose(drift),
-    transposeTimes(coupling, F),
-    Q,
-    ...(extra ? [transposeTimes(XE, extra)] : []),
-  ];
-  const left = symmetricPart(terms.reduce(add));
-  const closed = addProduct(extra ? add(A, extra) : A, 1, B, F);
-  // Where the true X is zero, the terms are all rounding; the size of the data then stands in for them.
-  const size = Math.max(sum(terms.map(frobeniusNorm)), maxAbs(Q) + maxAbs(S) === 0 ? 1 : 0);
-  // The norm hides errors in states that cost little, so the refinement judges each state by its own terms.
-  const weights = new Float64Array(A.rows).map(
-    (_, k) => (sum(terms.map((term) => Math.abs(at(term, k, k)))) + 1e-14 * size || 1) ** -0.5,
-  );
-  const graded = maxAbs(scaleBy(weights, left, weights));
-  return { X, F, closed, left, graded, residual: frobeniusNorm(left) / (size || 1) };
-}
-
-/** Newton's method, for as long as it lowers the residual. */
-function refined(data: RiccatiData, start: DenseMatrix): ReturnType<typeof assess> {
-  const dico = data.discrete ? 'D' : 'C';
-  let best = assess(data, start);
-  try {
-    for (let step = 0; step < NEWTON_STEPS && best.graded > GOOD_RESIDUAL; step++) {
-      const { closed: a, left } = best;
-      const solution = data.E ? sg03ad({ dico, a, e: data.E, x: left }) : sb03md({ dico, a, c: left });
-      const change = symmetricPart('x' in solution ? solution.x : solution.c);
-      const next = assess(data, combine(1, best.X, -1 / solution.scale, change));
-      const keepsNorm = next.residual <= Math.max(best.residual, GOOD_RESIDUAL);
-      if (!(keepsNorm && (next.graded < best.graded / 2 || next.residual < best.residual / 2))) break;
-      best = next;
-    }
-  } catch (error) {
-    if (!hasCode(error, 'SINGULAR_EQUATION', 'OVERFLOW')) throw error;
-  }
-  return best;
-}
-
-function solveScaled({ data, rate, restore }: ScaledRiccati, start: DenseMatrix, isStable: boolean) {
-  const { X, F, closed, residual } = refined(data, start);
-  const poles = eigenvalues({ A: closed, E: data.E });
-  if (!poles.every((pole) => stabilityMargin(pole, data.discrete) * (isStable ? 1 : -1) > 0))
-    throw noSolution(
-      'a pole cannot be moved across the stability boundary, or only beyond working precision',
-    );
-  if (!(residual < USELESS_RESIDUAL))
-    throw noSolution(`the best candidate leaves the relative residual ${residual.toExponential(1)}`);
-  const message = `The Riccati equation is ill-conditioned: its relative residual is ${residual.toExponential(1)}.`;
-  return {
-    ...restore(X, F),
-    poles: poles.map(({ re, im }) => complex(rate * re, rate * im)),
-    residual,
-    warnings: residual > DOUBTFUL_RESIDUAL ? [{ code: 'ILL_CONDITIONED' as const, message }] : [],
-  };
-}
+const [CONVERGED, DOUBTFUL_ERROR, USELESS_ERROR] = [1e-12, 1e-6, 0.05];
 
 /** `solveRiccati` for data that are known to be sound. */
 export function stabilizingRiccati(given: RiccatiData, antistabilizing = false): RiccatiSolution {
   const { A, B } = given;
-  if (A.rows === 0) return { X: A, F: zeros(B.cols, 0), poles: [], residual: 0, warnings: [] };
-  try {
-    return solveInUnits(given, riccatiUnits(given), antistabilizing);
-  } catch (error) {
-    if (B.cols < 2 || !hasCode(error, 'SINGULAR_EQUATION')) throw error;
-    // An input that is far weaker than the others, and not needed, makes the first guess far too large.
-    return solveInUnits(given, riccatiUnits(given, 'strongest'), antistabilizing);
-  }
-}
-
-function solveInUnits(
-  given: RiccatiData,
-  inUnits: (size: number) => ScaledRiccati,
-  antistabilizing: boolean,
-): RiccatiSolution {
+  if (A.rows === 0)
+    return { X: A, F: zeros(B.cols, 0), poles: [], residual: 0, errorEstimate: 0, warnings: [] };
   const side = antistabilizing ? 'unstable' : 'stable';
-  let scaled = inUnits(1);
-  let X = subspaceSolution(scaled.data, side);
-  const size = maxAbs(X);
-  if (size > GOOD_SIZE || (size < 1 / GOOD_SIZE && maxAbs(given.Q) + maxAbs(given.S) > 0))
+  let best: ReturnType<typeof newtonSolution> | undefined;
+  let failure: DsysError | undefined;
+  // The solution is unique and each candidate is checked, so poor units can cost time but not the truth.
+  for (const { data, restore } of riccatiUnits(given)) {
     try {
-      const rescaled = inUnits(Math.max(size, 1e-8));
-      [X, scaled] = [subspaceSolution(rescaled.data, side), rescaled];
+      const found = newtonSolution(data, subspaceSolution(data, side), side);
+      if (found.error < (best?.error ?? Infinity)) best = { ...found, ...restore(found.X, found.F) };
+      if (found.error < CONVERGED) break;
     } catch (error) {
-      if (!hasCode(error, 'SINGULAR_EQUATION')) throw error;
+      if (!hasCode(error, 'SINGULAR_EQUATION', 'OVERFLOW', 'NOT_FINITE', 'NO_CONVERGENCE')) throw error;
+      failure ??=
+        error.code === 'NOT_FINITE' || error.code === 'OVERFLOW' ? noSolution(OUT_OF_REACH, error) : error;
     }
-  return solveScaled(scaled, X, !antistabilizing);
+  }
+  if (!best) throw failure ?? noSolution(OUT_OF_REACH);
+  const { X, F, poles, residual } = best;
+  const errorEstimate = best.error + best.uncertainty;
+  if (!(errorEstimate < USELESS_ERROR))
+    throw noSolution(
+      'within rounding, a pole that is not stable cannot be moved, or one lies on the stability boundary',
+    );
+  const message = `The Riccati equation is ill-conditioned: the solution may be off by ${errorEstimate.toExponential(1)} of its norm.`;
+  const warnings = warnIf(errorEstimate > DOUBTFUL_ERROR, 'ILL_CONDITIONED', message);
+  return {
+    X: requireFiniteSolution(X),
+    F: requireFiniteSolution(F),
+    poles,
+    residual,
+    errorEstimate,
+    warnings,
+  };
 }
 
 function readSymmetric(name: string, input: MatrixInput, size: number, reason: string): DenseMatrix {
   const a = readDense(name, input);
   requireShape(name, a, size, size, reason);
   const skew = subtract(a, transpose(a));
-  const place = skew.data.findIndex((gap) => Math.abs(gap) > 1e-10 * maxAbs(a));
+  const allowed = 1e-10 * maxAbs(a);
+  const place = skew.data.findIndex((gap) => Math.abs(gap) > allowed);
   if (place < 0) return symmetricPart(a);
   const [i, j] = [place % size, Math.floor(place / size)];
   throw new DsysError(
@@ -202,9 +135,12 @@ function readEquation(equation: RiccatiEquation, discrete: boolean): RiccatiData
  *   A'XE + E'XA + E'XGXE - (E'XB + S) R^-1 (B'XE + S') + Q = 0, or in discrete time of
  *   A'XA - E'XE - (A'XB + S) (B'XB + R)^-1 (B'XA + S') + Q = 0.
  *
- * Method: the ordered Schur form of the balanced Hamiltonian matrix, or of the extended pencil where R or E must not
- * be inverted; then Newton steps. The closed loop and the residual are checked. Cost: O(n^3).
- * @throws SINGULAR_EQUATION if there is no such solution; SINGULAR_MATRIX, SIZE_MISMATCH, INVALID_ARGUMENT
+ * Method: symplectic scaling; the ordered Schur form of the Hamiltonian matrix, or of the extended pencil where R, A or
+ * E must not be inverted; then Newton steps with residuals in twice the working precision. Discrete time works on
+ * A - E, so quick sampling loses nothing. The closed loop is checked, and an `errorEstimate` above 1e-6 gives a warning.
+ * Cost: O(n^3).
+ * @throws SINGULAR_EQUATION if there is no such solution, or rounding of the data can destroy it; SINGULAR_MATRIX,
+ * SIZE_MISMATCH, INVALID_ARGUMENT, OVERFLOW
  */
 export function solveRiccati(equation: RiccatiEquation, options: RiccatiOptions = {}): RiccatiSolution {
   checkOptions('solveRiccati', options, ['discrete', 'antistabilizing']);

@@ -1,26 +1,27 @@
-// The solution of a Riccati equation from a deflating subspace (Arnold and Laub, "Generalized eigenproblem algorithms
-// and software for algebraic Riccati equations").
-import { DsysError, hasCode } from '../../../lib/errors.js';
+// A first solution of a Riccati equation, from a deflating subspace (Arnold and Laub, "Generalized eigenproblem
+// algorithms and software for algebraic Riccati equations").
+import { unless } from '../../../lib/errors.js';
 import { addProduct, multiply, negate, symmetricPart } from '../../linalg/arithmetic.js';
 import { block, blockMatrix, rowRange, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
-import { maxAbs, normBound } from '../../linalg/norms.js';
+import { maxAbs } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
-import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import type { DenseMatrix } from '../../linalg/types.js';
 import type { Pencil } from '../../pencil/balance.js';
 import { reorderSchur, schurForm } from '../../pencil/schur.js';
-import { classifyEigenvalues } from '../../pencil/stability-region.js';
 import { massMatrix } from '../../systems/state-space/system.js';
-import type { RiccatiData } from './units.js';
+import {
+  drift,
+  liesOn,
+  noSolution,
+  ON_BOUNDARY,
+  OUT_OF_REACH,
+  type RiccatiData,
+  type Side,
+} from './equation.js';
 
 /** By how much the elimination of the inputs may magnify rounding. */
 const HARMLESS_GROWTH = 1e3;
-
-export function noSolution(reason: string, cause?: unknown): DsysError {
-  return new DsysError('SINGULAR_EQUATION', `The Riccati equation has no stabilizing solution: ${reason}.`, {
-    cause,
-  });
-}
 
 /** A matrix where that is safe, since QR is several times faster than QZ. */
 function hamiltonian({ A, E, B, Q, R, S, G, discrete }: RiccatiData): Pencil | undefined {
@@ -32,18 +33,21 @@ function hamiltonian({ A, E, B, Q, R, S, G, discrete }: RiccatiData): Pencil | u
     [closed, addProduct(G ?? zeros(A.rows, A.rows), -1, B, factors.solve(transpose(B)))],
     [addProduct(negate(Q), 1, S, cross), negate(transpose(closed))],
   ]);
-  return normBound(H) < HARMLESS_GROWTH ? { A: H } : undefined;
+  return maxAbs(H) < HARMLESS_GROWTH * Math.max(...[A, Q, R].map(maxAbs)) ? { A: H } : undefined;
 }
 
-/** The pencil in states, costates and inputs, with the inputs removed orthogonally, so that R is never inverted. */
+/**
+ * The pencil in states, costates and inputs, in s or in z - 1. The inputs are removed orthogonally, so that neither R
+ * nor A is inverted.
+ */
 function compressedPencil(data: RiccatiData): Pencil {
   const { A, B, Q, R, S, G, discrete } = data;
-  const E = massMatrix(data);
+  const [E, D] = [massMatrix(data), drift(data)];
   const [none, noInputs] = [zeros(A.rows, A.rows), zeros(B.cols, A.rows)];
   const constant = blockMatrix([
-    [A, G ?? none],
-    [negate(Q), discrete ? transpose(E) : negate(transpose(A))],
-    [transpose(S), discrete ? noInputs : transpose(B)],
+    [D, G ?? none],
+    [negate(Q), negate(transpose(D))],
+    [transpose(S), transpose(B)],
   ]);
   const slope = blockMatrix([
     [E, none],
@@ -57,27 +61,17 @@ function compressedPencil(data: RiccatiData): Pencil {
   };
 }
 
-/** Cost: O(n^3). @throws SINGULAR_EQUATION */
-export function subspaceSolution(data: RiccatiData, side: 'stable' | 'unstable'): DenseMatrix {
+/** Nothing about it is checked. Cost: O(n^3). @throws SINGULAR_EQUATION */
+export function subspaceSolution(data: RiccatiData, side: Side): DenseMatrix {
   const { A, E, discrete } = data;
   const n = A.rows;
-  const pencil = hamiltonian(data) ?? compressedPencil(data);
-  const form = schurForm(pencil);
-  if (!discrete && form.eigenvalues.some(({ re }) => re === Infinity))
-    throw noSolution('R is singular to working precision');
-  const onBoundary = 'a pole on the stability boundary cannot be moved, or is not seen by the weights';
-  const classes = classifyEigenvalues(form, { discrete, original: pencil.A });
-  const chosen = classes.map((kind) => kind === side);
-  if (classes.includes('marginal') || chosen.filter(Boolean).length !== n) throw noSolution(onBoundary);
-  let Z: DenseMatrix;
-  try {
-    ({ Z } = reorderSchur(form, chosen));
-  } catch (cause) {
-    throw hasCode(cause, 'ILL_CONDITIONED') ? noSolution(onBoundary, cause) : cause;
-  }
-  const [states, costates] = [block(Z, 0, n, 0, n), block(Z, n, 2 * n, 0, n)];
+  const form = schurForm(hamiltonian(data) ?? compressedPencil(data));
+  const chosen = form.eigenvalues.map((value) => liesOn(side, value, discrete));
+  const ordered =
+    chosen.filter(Boolean).length === n && unless(['ILL_CONDITIONED'], () => reorderSchur(form, chosen));
+  if (!ordered) throw noSolution(ON_BOUNDARY);
+  const [states, costates] = [block(ordered.Z, 0, n, 0, n), block(ordered.Z, n, 2 * n, 0, n)];
   const factors = lu(E ? multiply(E, states) : states);
-  const X = factors && symmetricPart(factors.solve(transpose(costates), true));
-  if (!X || maxAbs(X) * EPS ** 2 > 1) throw noSolution('an unstable pole cannot be moved by the inputs');
-  return X;
+  if (!factors) throw noSolution(OUT_OF_REACH);
+  return symmetricPart(factors.solve(transpose(costates), true));
 }

@@ -1,82 +1,102 @@
-// A Riccati equation in units in which its data and its solution are near 1. All factors are powers of two.
-import { reciprocals, scale, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
-import { dense, diagonalOf, hstack, transpose, vstack } from '../../linalg/dense.js';
-import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
+// A Riccati equation in units that suit its solution. All factors are powers of two.
+import {
+  add,
+  multiply,
+  reciprocals,
+  scaleBy,
+  scaleColumns,
+  transposeTimes,
+} from '../../linalg/arithmetic.js';
+import { at, diagonal, diagonalOf, transpose, zeros } from '../../linalg/dense.js';
+import { invertibleLu, solve } from '../../linalg/lu.js';
+import { columnNorms, magnitudes, maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import { pencilScaling, scalePencil, type Pencil } from '../../pencil/balance.js';
-
-export interface RiccatiData extends Pencil {
-  readonly B: DenseMatrix;
-  readonly Q: DenseMatrix;
-  readonly R: DenseMatrix;
-  readonly S: DenseMatrix;
-  readonly G?: DenseMatrix | undefined;
-  readonly discrete: boolean;
-}
+import { pencilScaling, scalePencil } from '../../pencil/balance.js';
+import { drift, type RiccatiData } from './equation.js';
+import { symplecticScaling, type HamiltonianBlocks } from './symplectic-scaling.js';
 
 export interface ScaledRiccati {
   readonly data: RiccatiData;
-  /** The unit of time: the poles of the original are this many times larger. */
-  readonly rate: number;
   restore(X: DenseMatrix, F: DenseMatrix): { X: DenseMatrix; F: DenseMatrix };
 }
 
-const rootOfDiagonal = (a: DenseMatrix) => diagonalOf(a).map((entry) => Math.sqrt(Math.abs(entry)));
-const asColumn = (values: Float64Array) => dense(values.length, 1, values);
+/** Stands for the diagonal of R + B' X B: the price of each input, and its cost when it first reaches a weighted state. */
+function discreteEfforts(A: DenseMatrix, B: DenseMatrix, { Q, R }: RiccatiData): Float64Array {
+  const costs = new Float64Array(B.cols);
+  for (let [step, reached] = [0, B]; step < A.rows && costs.includes(0); step++) {
+    const seen = transposeTimes(reached, multiply(Q, reached));
+    costs.forEach((cost, k) => (costs[k] = cost || Math.abs(at(seen, k, k))));
+    reached = multiply(
+      A,
+      scaleColumns(
+        reached,
+        costs.map((cost) => Number(cost === 0)),
+      ),
+    );
+  }
+  return costs.map((cost, k) => cost + Math.abs(at(R, k, k)));
+}
+
+/** The sizes of the terms in the Hamiltonian matrix, with E divided out. */
+function hamiltonianSizes(given: RiccatiData): HamiltonianBlocks {
+  const { E, Q, R, S } = given;
+  const rows = E && pencilScaling({ A: given.A, E }).rows;
+  const mass = E && invertibleLu(scaleBy(rows, E), 'E');
+  const divided = (M: DenseMatrix) => (mass ? mass.solve(scaleBy(rows, M)) : M);
+  const B = divided(given.B);
+  const inverse =
+    given.discrete &&
+    diagonal(discreteEfforts(divided(given.A), B, given).map((effort) => effort && 1 / effort));
+  const [reach, cross] = [B, S].map((M) =>
+    inverse ? multiply(inverse, transpose(M)) : solve(R, transpose(M)),
+  );
+  const sizes = (first: DenseMatrix, second: DenseMatrix) => add(magnitudes(first), magnitudes(second));
+  return {
+    A: sizes(divided(drift(given)), multiply(B, cross)),
+    G: sizes(given.G ? divided(transpose(divided(given.G))) : zeros(B.rows, B.rows), multiply(B, reach)),
+    Q: sizes(Q, multiply(S, cross)),
+  };
+}
+
+/** The equations and the inputs follow the units of the states. */
+function inUnits(given: RiccatiData, sizes: HamiltonianBlocks): ScaledRiccati {
+  const cols = symplecticScaling(sizes);
+  const inverse = reciprocals(cols);
+  const rows = given.E
+    ? reciprocals(columnNorms(transpose(scaleColumns(given.E, cols))).map(powerOfTwo))
+    : inverse;
+  const blocks = [
+    scaleBy(inverse, sizes.A, cols),
+    scaleBy(inverse, sizes.G, inverse),
+    scaleBy(cols, sizes.Q, cols),
+  ];
+  const rate = Math.max(...blocks.map(maxAbs)) || 1;
+  const [B, S] = [scaleBy(rows, given.B), scaleBy(cols, given.S)];
+  const [reach, cross] = [B, S].map(columnNorms);
+  const inputs = diagonalOf(given.R).map(
+    (price, k) =>
+      1 / powerOfTwo(Math.max(reach[k] / rate, cross[k] / rate, Math.sqrt(Math.abs(price) / rate))),
+  );
+  return {
+    data: {
+      ...scalePencil(given, { rows, cols }),
+      B: scaleColumns(B, inputs),
+      Q: scaleBy(cols, given.Q, cols),
+      R: scaleBy(inputs, given.R, inputs),
+      S: scaleColumns(S, inputs),
+      G: given.G && scaleBy(rows, given.G, rows),
+      discrete: given.discrete,
+    },
+    restore: (X, F) => ({ X: scaleBy(rows, X, rows), F: scaleBy(inputs, F, inverse) }),
+  };
+}
 
 /**
- * Returns a function of how much larger than its first guess the solution has turned out. The guess takes it that the
- * `needed` input does the work.
+ * Units to try in turn. The first balance the inputs against the weights. Where both are weak, X is set by one of them
+ * alone: by the inputs on unstable poles, and by the weights on stable ones.
  */
-export function riccatiUnits(
-  given: RiccatiData,
-  needed: 'weakest' | 'strongest' = 'weakest',
-): (size: number) => ScaledRiccati {
-  const { discrete } = given;
-  const { rows: evenRows, cols } = pencilScaling({
-    A: given.A,
-    E: given.E,
-    B: given.G ? hstack(given.B, asColumn(rootOfDiagonal(given.G))) : given.B,
-    C: vstack(transpose(asColumn(rootOfDiagonal(given.Q))), transpose(given.S)),
-  });
-  const mass = given.E ? powerOfTwo(normBound(scaleBy(evenRows, given.E, cols))) : 1;
-  const rows = evenRows.map((factor) => factor / mass);
-  const { A, E } = scalePencil(given, { rows, cols });
-  const [B, Q, S] = [scaleBy(rows, given.B), scaleBy(cols, given.Q, cols), scaleBy(cols, given.S)];
-  const G = given.G && scaleBy(rows, given.G, rows);
-
-  const strengths = reciprocals(columnNorms(B).map(powerOfTwo));
-  const efforts = scaleBy(strengths, given.R, strengths);
-  const least = Math.min(maxAbs(efforts), ...diagonalOf(efforts).map(Math.abs).filter(Boolean));
-  const effort = (needed === 'weakest' ? maxAbs(efforts) : least) || 1 / (G ? maxAbs(G) || 1 : 1);
-  const rate = discrete ? 1 : powerOfTwo(normBound(A) || Math.sqrt(maxAbs(Q) / effort));
-  const weight = Math.max(maxAbs(Q), rate * maxAbs(scaleColumns(S, strengths)));
-  const price = effort * rate ** 2;
-  const guess = price < weight ? weight : Math.sqrt(weight) * Math.sqrt(price) || price;
-
-  return (size) => {
-    const cost = 1 / powerOfTwo(guess * size);
-    const [reach, cross, own] = [columnNorms(B), columnNorms(S), rootOfDiagonal(given.R)];
-    const inputs = reach.map(
-      (norm, k) => 1 / powerOfTwo(Math.max(norm / rate, cost * cross[k], Math.sqrt(cost) * own[k])),
-    );
-    const data = {
-      A: scale(1 / rate, A),
-      E,
-      B: scale(1 / rate, scaleColumns(B, inputs)),
-      Q: scale(cost, Q),
-      R: scale(cost, scaleBy(inputs, given.R, inputs)),
-      S: scale(cost, scaleColumns(S, inputs)),
-      G: G && scale(1 / (cost * rate ** 2), G),
-      discrete,
-    };
-    return {
-      data,
-      rate,
-      restore: (X, F) => ({
-        X: scale(1 / (rate * cost), scaleBy(rows, X, rows)),
-        F: scaleBy(inputs, F, reciprocals(cols)),
-      }),
-    };
-  };
+export function* riccatiUnits(given: RiccatiData): Generator<ScaledRiccati> {
+  const sizes = hamiltonianSizes(given);
+  const none = zeros(given.A.rows, given.A.rows);
+  for (const counted of [sizes, { ...sizes, G: none }, { ...sizes, Q: none }]) yield inUnits(given, counted);
 }

@@ -1,0 +1,169 @@
+// Newton's method on a Riccati equation, and the proof that its limit is the solution that was asked for.
+import {
+  add,
+  combine,
+  multiply,
+  negate,
+  scale,
+  scaleBy,
+  subtract,
+  symmetricPart,
+  transposeTimes,
+} from '../../linalg/arithmetic.js';
+import { complex } from '../../linalg/complex.js';
+import { dense, diagonalOf, hstack, identity, sum, transpose, vstack } from '../../linalg/dense.js';
+import { frobeniusNorm, maxAbs, normBound } from '../../linalg/norms.js';
+import { seededRandom } from '../../linalg/random.js';
+import { twofold, twofoldSum } from '../../linalg/twofold.js';
+import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { schurForm } from '../../pencil/schur.js';
+import { classifyEigenvalues } from '../../pencil/stability-region.js';
+import { solveTriangular } from '../../pencil/triangular-sylvester.js';
+import { massMatrix } from '../../systems/state-space/system.js';
+import { between } from '../sylvester/triangular-pencil.js';
+import {
+  evaluate,
+  liesOn,
+  noSolution,
+  ON_BOUNDARY,
+  OUT_OF_REACH,
+  weightOf,
+  type RiccatiData,
+  type Side,
+} from './equation.js';
+
+/** From a poor start a step only halves the error. */
+const [MAX_STEPS, MAX_STALLS] = [60, 4];
+const SAMPLES = 2;
+/** A solution must survive this many roundings of the data. */
+const SAFETY = 10;
+
+type Point = ReturnType<typeof evaluate>;
+
+/** The closed loop's Schur form, and the change of X that cancels a left side to first order. */
+function linearized({ E, discrete }: RiccatiData, { closed }: Point) {
+  const form = schurForm({ A: transpose(closed), E: E && transpose(E) });
+  // With D = A - E, A' X A - E' X E is D' X (E + D / 2) and its transpose, in which nothing cancels.
+  const mass = discrete ? combine(1, massMatrix(form), 0.5, form.A) : form.E;
+  const P = transpose(form.Q);
+  function solve(left: DenseMatrix): DenseMatrix {
+    const Y = solveTriangular([form.A, mass], 1, [mass, form.A], negate(between(P, left, P)));
+    if (!Y) throw noSolution(ON_BOUNDARY);
+    return symmetricPart(between(form.Z, Y, form.Z));
+  }
+  return { form, solve };
+}
+
+/** The size below which X is lost in the weights. A true X may be zero, and its relative error then means nothing. */
+function negligible(data: RiccatiData, { closed }: Point): number {
+  const speed = normBound(closed) * (normBound(massMatrix(data)) + (data.discrete ? normBound(closed) : 0));
+  return maxAbs(data.Q) / speed || EPS;
+}
+
+/** The norm would hide errors in states that cost little, so each entry is judged by its own two states. */
+function gradedSize(change: DenseMatrix, X: DenseMatrix, floor: number): number {
+  const weights = diagonalOf(X).map((entry) => (Math.abs(entry) + floor) ** -0.5);
+  return maxAbs(scaleBy(weights, change, weights));
+}
+
+/**
+ * How far X moves when each entry of the data moves by its rounding, by samples (Kenney and Laub, "Small-sample
+ * statistical condition estimates for general matrix functions"). `bend` is the second order of that motion over the
+ * first: near 1, a pole reaches the stability boundary and the solution ceases to exist.
+ */
+function sensitivity(
+  data: RiccatiData,
+  X: DenseMatrix,
+  point: Point,
+  solve: (left: DenseMatrix) => DenseMatrix,
+) {
+  const { A, E, B, G, discrete } = data;
+  const random = seededRandom();
+  const shaken = (M: DenseMatrix) =>
+    dense(
+      M.rows,
+      M.cols,
+      M.data.map((entry) => EPS * entry * (2 * random.uniform() - 1)),
+    );
+  const timesE = (M: DenseMatrix) => (E ? multiply(M, E) : M);
+  const onward = (M: DenseMatrix) => (discrete ? add(timesE(M), multiply(M, point.closed)) : timesE(M));
+  const form = (M: DenseMatrix, V: DenseMatrix) => transposeTimes(V, multiply(M, V));
+  const V = vstack(identity(A.rows), point.F);
+  const costates = onward(X);
+  const massive = E && (discrete ? negate(timesE(X)) : multiply(X, point.closed));
+  let [spread, bend] = [0, 0];
+  for (let sample = 0; sample < SAMPLES; sample++) {
+    const terms = [
+      scale(2, transposeTimes(costates, multiply(shaken(hstack(A, B)), V))),
+      form(shaken(weightOf(data)), V),
+    ];
+    if (E && massive) terms.push(scale(2, transposeTimes(massive, shaken(E))));
+    if (G) terms.push(form(shaken(G), costates));
+    const first = solve(symmetricPart(terms.reduce(add)));
+    const pull = transposeTimes(B, onward(first));
+    const square = transposeTimes(pull, point.effort.solve(pull));
+    const second = solve(G ? subtract(square, form(G, timesE(first))) : square);
+    spread = Math.max(spread, frobeniusNorm(first));
+    bend = Math.max(bend, frobeniusNorm(second) / frobeniusNorm(first) || 0);
+  }
+  return { spread, bend };
+}
+
+/** The left side for X as it is returned, relative to its terms. */
+function relativeResidual(data: RiccatiData, X: DenseMatrix): number {
+  const { F, effort, left } = evaluate(data, twofold(X));
+  const XE = data.E ? multiply(X, data.E) : X;
+  const linear = transposeTimes(data.A, data.discrete ? multiply(X, data.A) : XE);
+  const terms = [
+    linear,
+    data.discrete ? transposeTimes(massMatrix(data), XE) : linear,
+    transposeTimes(F, multiply(effort.matrix, F)),
+    data.Q,
+  ];
+  if (data.G) terms.push(transposeTimes(XE, multiply(data.G, XE)));
+  return (
+    frobeniusNorm(left) /
+      (sum(terms.map(frobeniusNorm)) +
+        (maxAbs(data.Q) + maxAbs(data.S) === 0 ? EPS * normBound(data.A) : 0)) || 0
+  );
+}
+
+/**
+ * X and the left side are carried in twice the working precision, so the limit is the solution for the data as given,
+ * and the last step tells the `error` that remains. `uncertainty` is what the rounding of the data adds.
+ * Cost: O(n^3) a step, and two steps from a good start. @throws SINGULAR_EQUATION
+ */
+export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side) {
+  const { discrete } = data;
+  let X = twofold(start);
+  for (let [step, stalls, smallest] = [1, 0, Infinity]; ; step++) {
+    const point = evaluate(data, X);
+    const { form, solve } = linearized(data, point);
+    const isOnSide = form.eigenvalues.every((value) => liesOn(side, value, discrete));
+    const change = solve(point.left);
+    const least = negligible(data, point);
+    const size = Math.max(maxAbs(X[0]), least);
+    const isSettled = gradedSize(change, X[0], EPS ** 2 * size) < EPS / 4;
+    if (!(isOnSide && maxAbs(change) < 0.9 * smallest)) stalls++;
+    smallest = Math.min(smallest, maxAbs(change));
+    // One step is always taken: the gain may depend on digits of X that a double does not hold.
+    if (step === 1 || (!isSettled && stalls < MAX_STALLS && step < MAX_STEPS)) {
+      X = twofoldSum(X, twofold(change));
+      continue;
+    }
+    if (!isOnSide) throw noSolution(OUT_OF_REACH);
+    const poles = form.eigenvalues.map(({ re, im }) => complex(re + Number(discrete), im));
+    const loop = { A: discrete ? add(form.A, massMatrix(form)) : form.A, E: form.E, eigenvalues: poles };
+    const classes = classifyEigenvalues(loop, { discrete, original: point.closed });
+    const { spread, bend } = sensitivity(data, X[0], point, solve);
+    if (classes.includes('marginal') || !(SAFETY * bend < 1)) throw noSolution(ON_BOUNDARY);
+    return {
+      X: X[0],
+      F: point.F,
+      poles,
+      residual: relativeResidual(data, X[0]),
+      error: Math.max(gradedSize(change, X[0], Math.sqrt(EPS) * size), point.gainError),
+      uncertainty: spread / Math.max(frobeniusNorm(X[0]), least),
+    };
+  }
+}

@@ -1,0 +1,39 @@
+// Matrices in twice the working precision, for residuals whose terms cancel.
+import { add, addProduct, negate } from './arithmetic.js';
+import { dense, hstack, identity, vstack, zeros } from './dense.js';
+import { accurateProduct } from './refinement.js';
+import type { DenseMatrix } from './types.js';
+
+/** The value rounded to doubles, and what that rounding leaves out. */
+export type Twofold = readonly [high: DenseMatrix, low: DenseMatrix];
+
+export const twofold = (a: DenseMatrix): Twofold => [a, zeros(a.rows, a.cols)];
+
+/** For a `map` that only moves entries or changes their signs. */
+export const onBoth = ([high, low]: Twofold, map: (a: DenseMatrix) => DenseMatrix): Twofold => [
+  map(high),
+  map(low),
+];
+
+function exactSum(a: DenseMatrix, b: DenseMatrix): Twofold {
+  const high = add(a, b);
+  const low = high.data.map((total, k) => {
+    const share = total - a.data[k];
+    return a.data[k] - (total - share) + (b.data[k] - share);
+  });
+  return [high, dense(a.rows, a.cols, low)];
+}
+
+export function twofoldSum(...terms: Twofold[]): Twofold {
+  return terms.reduce((a, b) => {
+    const [high, low] = exactSum(a[0], b[0]);
+    return exactSum(high, add(low, add(a[1], b[1])));
+  });
+}
+
+/** A X. Cost: two compensated operations for each nonzero of A and column of X. */
+export function twofoldProduct(a: DenseMatrix, [x, low]: Twofold): Twofold {
+  const high = accurateProduct(a, x);
+  const rest = accurateProduct(hstack(a, identity(a.rows)), vstack(x, negate(high)));
+  return exactSum(high, addProduct(rest, 1, a, low));
+}
