@@ -1,11 +1,24 @@
-// Coprime factorizations, from a minimal proper basis [N; M] of the null space of [I, -G].
+// Coprime factorizations: minimal proper bases [N; M] of the null space of [I, -G].
+import { unless } from '../../lib/errors.js';
+import { splitBySchur } from '../analysis/structure/decomposition.js';
 import { negate } from '../linalg/arithmetic.js';
-import { hstack, identity, zeros } from '../linalg/dense.js';
+import { hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
+import { schurForm } from '../pencil/schur.js';
+import { isSurelyInvertible, stabilityMargin } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
+import { sumOfParts } from '../systems/connect/assemble.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { boundaryPoints, innerMismatch, sampled, verify, type Verified } from '../systems/identity-checks.js';
+import {
+  innerMismatch,
+  mismatch,
+  sampled,
+  sampledData,
+  sampledProduct,
+  verify,
+  type Verified,
+} from '../systems/identity-checks.js';
 import { minimalForm } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
@@ -14,7 +27,9 @@ import {
   type DenseSystem,
   type Realization,
 } from '../systems/state-space/system.js';
-import { innerGain, readPoleRequest, withFeedback, type FreePoleOptions } from './gains.js';
+import { balanceRealization } from '../systems/transform/balance.js';
+import { checkPoints } from './check-points.js';
+import { innerGain, readPoleRequest, withFeedback, type FreePoleOptions, type PoleRequest } from './gains.js';
 import { annihilationResidual, basisOf, inputRows, nullSpaceOf } from './null-space/pencil.js';
 import { outputRange } from './null-space/rational.js';
 
@@ -22,6 +37,52 @@ import { outputRange } from './null-space/rational.js';
 export interface CoprimeFactors extends RankEvidence, Verified {
   readonly numerator: DenseSystem;
   readonly denominator: DenseSystem;
+}
+
+const GOOD_ENOUGH = 1e-11;
+
+type Graph = RankEvidence & { readonly factors: Realization; readonly residual: number };
+
+/** [G; I] for an invertible E. It needs no orthogonal transformation, which would mix the time scales. */
+function plainGraph(system: Realization): Graph {
+  const { A, E, B, C, D } = balanceRealization(system);
+  const factors = { A, E, B, C: vstack(C, zeros(B.cols, A.rows)), D: vstack(D, identity(B.cols)) };
+  return { factors, residual: 0, rankDecision: null, warnings: [] };
+}
+
+function nullSpaceGraph({ A, E, B, C, D }: Realization, request: PoleRequest, options: RankOptions): Graph {
+  const graph = { A, E, B: hstack(zeros(A.rows, C.rows), B), C, D: hstack(negate(identity(C.rows)), D) };
+  const space = nullSpaceOf(graph, inputRows(graph), options);
+  const factors = basisOf(space.block, request);
+  return { ...space, factors, residual: annihilationResidual(space.normalized, factors, request.discrete) };
+}
+
+/** The same with its stable and its other poles on states of their own. */
+function splitByStability(system: Realization, discrete: boolean): Realization {
+  const form = schurForm(system);
+  const stable = form.eigenvalues.map((pole) => stabilityMargin(pole, discrete) > 0);
+  return { ...sumOfParts(...splitBySchur(system, form, stable)), D: system.D };
+}
+
+/** The inner [N; M] with the range of `graph`, and how well it factors G. */
+function normalized(graph: Realization, G: Realization, discrete: boolean) {
+  function attempt(system: Realization) {
+    const { F, H } = innerGain(system, discrete);
+    const factors = withFeedback(system, F, H);
+    const [N, M] = [outputRange(factors, 0, G.C.rows), outputRange(factors, G.C.rows)];
+    const points = checkPoints(factors, discrete);
+    const product = sampledProduct(sampledData(balanceRealization(G), points), sampledData(M, points));
+    const residual = Math.max(innerMismatch(sampled(factors, points)), mismatch(product, sampled(N, points)));
+    return { factors, residual };
+  }
+  const failures = ['SINGULAR_EQUATION', 'ILL_CONDITIONED'] as const;
+  const first = unless(failures, () => attempt(graph));
+  if (first && first.residual < GOOD_ENOUGH) return first;
+  // An unstable pole of small residue needs a large gain, whose terms cancel on states that it shares with slow poles.
+  const again = () => attempt(splitByStability(graph, discrete));
+  if (!first) return again();
+  const second = unless(failures, again);
+  return second && second.residual < first.residual ? second : first;
 }
 
 function coprime(
@@ -34,19 +95,14 @@ function coprime(
   const [discrete, { rankTolerance }] = [isDiscrete(given), options];
   const request = readPoleRequest(options, discrete);
   const trimmed = minimalForm(oriented(given), { discrete, rankTolerance, keepNondynamic: true });
-  const { A, E, B, C, D } = trimmed.system;
-  const graph = { A, E, B: hstack(zeros(A.rows, C.rows), B), C, D: hstack(negate(identity(C.rows)), D) };
-  const space = nullSpaceOf(graph, inputRows(graph), options);
-  let factors = basisOf(space.block, request);
-  let residual = 0;
-  if (normalize) {
-    const { F, H } = innerGain(factors, discrete);
-    factors = withFeedback(factors, F, H);
-    residual = innerMismatch(sampled(factors, boundaryPoints(factors, discrete)));
-  }
-  residual = Math.max(residual, annihilationResidual(space.normalized, factors, discrete));
+  const { E, C } = trimmed.system;
+  const graph =
+    normalize && (!E || isSurelyInvertible(E))
+      ? plainGraph(trimmed.system)
+      : nullSpaceGraph(trimmed.system, request, options);
+  const { factors, residual } = normalize ? normalized(graph.factors, oriented(given), discrete) : graph;
 
-  const { rankDecision, warnings } = joinEvidence(trimmed, space);
+  const { rankDecision, warnings } = joinEvidence(trimmed, graph);
   const { sampleTime, inputNames, outputNames } = given;
   return {
     numerator: makeSystem(
@@ -98,7 +154,8 @@ export function properLeftCoprime(
  * G = N M^-1 with stable proper factors and N~ N + M~ M = I. G may be improper or have poles on the stability
  * boundary. The factors are unique up to a constant orthogonal matrix on the right.
  *
- * Method: `properRightCoprime` and one Riccati equation. Cost: O(n^3).
+ * Method: one Riccati equation, for [G; I] or, where E is singular, for the factors of `properRightCoprime`. Both
+ * identities are checked against the given G, at the frequencies of the factors' poles too. Cost: O(n^3).
  * @throws ILL_CONDITIONED if either identity fails at the sample points.
  */
 export function normalizedRightCoprime(system: System, options: RankOptions = {}): CoprimeFactors {

@@ -21,8 +21,9 @@ import { qr } from '../linalg/qr.js';
 import { cholesky } from '../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
-import { boundaryPoints, innerMismatch, sampled } from '../systems/identity-checks.js';
+import { innerMismatch, sampled } from '../systems/identity-checks.js';
 import { massMatrix, type Realization } from '../systems/state-space/system.js';
+import { checkPoints } from './check-points.js';
 
 export interface FreePoleOptions {
   /**
@@ -118,7 +119,7 @@ export function innerGain(system: Realization, discrete: boolean): Gain {
   let gain = firstGain(system, discrete);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const closed = withFeedback(system, gain.F, gain.H);
-    if (round > 0 && innerMismatch(sampled(closed, boundaryPoints(closed, discrete))) < INNER_ENOUGH) break;
+    if (round > 0 && innerMismatch(sampled(closed, checkPoints(closed, discrete))) < INNER_ENOUGH) break;
     const outputs = hstack(closed.C, closed.D);
     const { F, H } = gainForWeight(closed, transposeTimes(outputs, outputs), discrete);
     gain = { F: add(gain.F, solveUpper(gain.H, F)), H: multiply(H, gain.H) };

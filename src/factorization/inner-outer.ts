@@ -23,7 +23,6 @@ import { classifyEigenvalues } from '../pencil/stability-region.js';
 import type { System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
 import {
-  boundaryPoints,
   innerMismatch,
   mismatch,
   sampled,
@@ -42,6 +41,7 @@ import {
 } from '../systems/state-space/system.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
 import { standardForm } from '../systems/transform/standard-form.js';
+import { checkPoints } from './check-points.js';
 import { innerGain, withFeedback } from './gains.js';
 
 export interface InnerOuterOptions extends RankOptions {
@@ -145,7 +145,7 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   const sizes = columnNorms(transpose(ports));
   const [C, D] = [columnRange(ports, 0, n), columnRange(ports, n)].map((M) => withoutRounding(M, sizes));
 
-  const points = boundaryPoints(G, options.discrete);
+  const points = checkPoints(G, options.discrete);
   const [gi, go] = [sampled(inner, points), sampledData({ ...G, C, D }, points)];
   const data = sampledData(scalePorts(G, reciprocals(outputs)), points);
   return {

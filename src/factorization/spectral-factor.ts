@@ -22,8 +22,8 @@ import type { System } from '../systems/any-system.js';
 import { productOfParts } from '../systems/connect/assemble.js';
 import { denseArgument } from '../systems/dense-argument.js';
 import {
-  boundaryPoints,
   mismatch,
+  sampled,
   sampledAdjoint,
   sampledData,
   sampledProduct,
@@ -39,6 +39,7 @@ import {
 } from '../systems/state-space/system.js';
 import { balanceRealization } from '../systems/transform/balance.js';
 import { normalizePencil, scalePorts } from '../systems/transform/normalized.js';
+import { checkPoints } from './check-points.js';
 import { gainForWeight, withFeedback } from './gains.js';
 import { compressRows } from './inner-outer.js';
 
@@ -124,11 +125,10 @@ function densityResidual(
   gamma: number | undefined,
   discrete: boolean,
 ): number {
-  const points = boundaryPoints(balanceRealization(G), discrete);
-  const [g, w] = [G, W].map((system) => {
-    const values = sampledData(balanceRealization(system), points);
-    return sampledProduct(sampledAdjoint(values), values);
-  });
+  const points = checkPoints(balanceRealization(G), discrete);
+  const [g, w] = [sampledData(balanceRealization(G), points), sampled(balanceRealization(W), points)].map(
+    (values) => sampledProduct(sampledAdjoint(values), values),
+  );
   if (gamma === undefined) return mismatch(w, g);
   const level = fromParts(identity(G.B.cols));
   const sums = w.values.map((value, k) =>

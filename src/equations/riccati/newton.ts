@@ -1,17 +1,17 @@
 // Newton's method on a Riccati equation, and the proof that its limit is the solution that was asked for.
 import {
   add,
+  addProduct,
   combine,
   multiply,
   negate,
-  scale,
   scaleBy,
   subtract,
   symmetricPart,
   transposeTimes,
 } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
-import { dense, diagonalOf, hstack, identity, sum, transpose, vstack } from '../../linalg/dense.js';
+import { dense, diagonalOf, identity, rowRange, sum, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm, maxAbs, normBound } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
 import { twofold, twofoldSum } from '../../linalg/twofold.js';
@@ -90,17 +90,23 @@ function sensitivity(
   const form = (M: DenseMatrix, V: DenseMatrix) => transposeTimes(V, multiply(M, V));
   const V = vstack(identity(A.rows), point.F);
   const costates = onward(X);
-  const massive = E && (discrete ? negate(timesE(X)) : multiply(X, point.closed));
+  const massive = discrete ? negate(timesE(X)) : multiply(X, point.closed);
   let [spread, bend] = [0, 0];
   for (let sample = 0; sample < SAMPLES; sample++) {
-    const terms = [
-      scale(2, transposeTimes(costates, multiply(shaken(hstack(A, B)), V))),
-      form(shaken(weightOf(data)), V),
+    const [dA, dB, dE] = [A, B, E ?? zeros(A.rows, A.rows)].map(shaken);
+    const [moved, priced] = [
+      addProduct(dA, 1, dB, point.F),
+      multiply(symmetricPart(shaken(weightOf(data))), V),
     ];
-    if (E && massive) terms.push(scale(2, transposeTimes(massive, shaken(E))));
-    if (G) terms.push(form(shaken(G), costates));
-    const first = solve(symmetricPart(terms.reduce(add)));
-    const pull = transposeTimes(B, onward(first));
+    const halves = add(transposeTimes(costates, moved), transposeTimes(massive, dE));
+    const left = combine(2, halves, 1, transposeTimes(V, priced));
+    const first = solve(symmetricPart(G ? add(left, form(shaken(G), costates)) : left));
+    // The gain moves by this over the effort. With cheap inputs its terms cancel, so none may be left out.
+    const pull = [
+      transposeTimes(B, addProduct(onward(first), 1, X, discrete ? moved : dE)),
+      transposeTimes(dB, costates),
+      rowRange(priced, A.rows),
+    ].reduce(add);
     const square = transposeTimes(pull, point.effort.solve(pull));
     const second = solve(G ? subtract(square, form(G, timesE(first))) : square);
     spread = Math.max(spread, frobeniusNorm(first));

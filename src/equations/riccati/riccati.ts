@@ -10,8 +10,7 @@ import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { requireFiniteSolution } from '../sylvester/linear-equation.js';
 import { noSolution, OUT_OF_REACH, type RiccatiData } from './equation.js';
 import { newtonSolution } from './newton.js';
-import { subspaceSolution } from './subspace.js';
-import { riccatiUnits } from './units.js';
+import { starts } from './starts.js';
 
 export interface RiccatiEquation {
   readonly A: MatrixInput;
@@ -60,11 +59,13 @@ export function stabilizingRiccati(given: RiccatiData, antistabilizing = false):
   const side = antistabilizing ? 'unstable' : 'stable';
   let best: ReturnType<typeof newtonSolution> | undefined;
   let failure: DsysError | undefined;
-  // The solution is unique and each candidate is checked, so poor units can cost time but not the truth.
-  for (const { data, restore } of riccatiUnits(given)) {
+  // The solution is unique and each candidate is checked, so a poor start can cost time but not the truth.
+  for (const start of starts(given, side)) {
     try {
-      const found = newtonSolution(data, subspaceSolution(data, side), side);
-      if (found.error < (best?.error ?? Infinity)) best = { ...found, ...restore(found.X, found.F) };
+      const { units, X } = start();
+      const found = newtonSolution(units.data, X, side);
+      if (found.error < (best?.error ?? Infinity))
+        best = { ...found, X: units.solution(found.X), F: units.gain(found.F) };
       if (found.error < CONVERGED) break;
     } catch (error) {
       if (!hasCode(error, 'SINGULAR_EQUATION', 'OVERFLOW', 'NOT_FINITE', 'NO_CONVERGENCE')) throw error;

@@ -17,7 +17,10 @@ import { symplecticScaling, type HamiltonianBlocks } from './symplectic-scaling.
 
 export interface ScaledRiccati {
   readonly data: RiccatiData;
-  restore(X: DenseMatrix, F: DenseMatrix): { X: DenseMatrix; F: DenseMatrix };
+  readonly states: Float64Array;
+  /** These two lead back to the given units. */
+  solution(X: DenseMatrix): DenseMatrix;
+  gain(F: DenseMatrix): DenseMatrix;
 }
 
 /** Stands for the diagonal of R + B' X B: the price of each input, and its cost when it first reaches a weighted state. */
@@ -58,9 +61,19 @@ function hamiltonianSizes(given: RiccatiData): HamiltonianBlocks {
   };
 }
 
-/** The equations and the inputs follow the units of the states. */
-function inUnits(given: RiccatiData, sizes: HamiltonianBlocks): ScaledRiccati {
-  const cols = symplecticScaling(sizes);
+/**
+ * The units of the states are `states`, or else balance the Hamiltonian matrix without its block `ignored`. Those of the
+ * equations and inputs follow.
+ */
+export function riccatiUnits(
+  given: RiccatiData,
+  { ignored, states }: { ignored?: 'G' | 'Q'; states?: Float64Array } = {},
+): ScaledRiccati {
+  const sizes = {
+    ...hamiltonianSizes(given),
+    ...(ignored && { [ignored]: zeros(given.A.rows, given.A.rows) }),
+  };
+  const cols = states ?? symplecticScaling(sizes);
   const inverse = reciprocals(cols);
   const rows = given.E
     ? reciprocals(columnNorms(transpose(scaleColumns(given.E, cols))).map(powerOfTwo))
@@ -87,16 +100,8 @@ function inUnits(given: RiccatiData, sizes: HamiltonianBlocks): ScaledRiccati {
       G: given.G && scaleBy(rows, given.G, rows),
       discrete: given.discrete,
     },
-    restore: (X, F) => ({ X: scaleBy(rows, X, rows), F: scaleBy(inputs, F, inverse) }),
+    states: cols,
+    solution: (X) => scaleBy(rows, X, rows),
+    gain: (F) => scaleBy(inputs, F, inverse),
   };
-}
-
-/**
- * Units to try in turn. The first balance the inputs against the weights. Where both are weak, X is set by one of them
- * alone: by the inputs on unstable poles, and by the weights on stable ones.
- */
-export function* riccatiUnits(given: RiccatiData): Generator<ScaledRiccati> {
-  const sizes = hamiltonianSizes(given);
-  const none = zeros(given.A.rows, given.A.rows);
-  for (const counted of [sizes, { ...sizes, G: none }, { ...sizes, Q: none }]) yield inUnits(given, counted);
 }

@@ -1,0 +1,54 @@
+// Starts for Newton's method, the likeliest first. Each is tried only if those before it have failed.
+import { multiply, symmetricPart, transposeTimes } from '../../linalg/arithmetic.js';
+import { diagonalOf, upperPart } from '../../linalg/dense.js';
+import { solve } from '../../linalg/lu.js';
+import { powerOfTwo } from '../../linalg/norms.js';
+import { once } from '../../linalg/once.js';
+import { qr } from '../../linalg/qr.js';
+import type { DenseMatrix } from '../../linalg/types.js';
+import { between } from '../sylvester/triangular-pencil.js';
+import type { RiccatiData, Side } from './equation.js';
+import { subspaceSolution } from './subspace.js';
+import { riccatiUnits, type ScaledRiccati } from './units.js';
+
+/** Cheap inputs make a few poles far faster than the rest. Units can tell those apart once B drives as few states. */
+function fromCompressedInputs(data: RiccatiData, side: Side): DenseMatrix {
+  const { A, E, B, Q, S, G } = data;
+  const V = qr(E ? solve(E, B) : B).basis(A.rows);
+  const W = E ? qr(multiply(E, V)).basis() : V;
+  const turned = (left: DenseMatrix, M: DenseMatrix, right = left) =>
+    transposeTimes(left, multiply(M, right));
+  const units = riccatiUnits({
+    ...data,
+    A: turned(W, A, V),
+    E: E && upperPart(turned(W, E, V)),
+    B: upperPart(transposeTimes(W, B)),
+    Q: turned(V, Q),
+    S: transposeTimes(V, S),
+    G: G && turned(W, G),
+  });
+  return symmetricPart(between(W, units.solution(subspaceSolution(units.data, side)), W));
+}
+
+type Start = { units: ScaledRiccati; X: DenseMatrix };
+
+/** Each throws SINGULAR_EQUATION if it finds nothing. */
+export function starts(given: RiccatiData, side: Side): (() => Start)[] {
+  const plain = (units: ScaledRiccati) => ({ units, X: subspaceSolution(units.data, side) });
+  const balanced = riccatiUnits(given);
+  const first = once(() => plain(balanced));
+  // A subspace holds X to rounding relative to 1, so states with a far larger cost get smaller units.
+  function resized({ units, X }: Start): Start {
+    const costs = diagonalOf(units.data.E ? transposeTimes(units.data.E, multiply(X, units.data.E)) : X);
+    const states = units.states.map((unit, k) => unit / powerOfTwo(Math.sqrt(1 + Math.abs(costs[k]))));
+    return plain(riccatiUnits(given, { states }));
+  }
+  return [
+    first,
+    () => ({ units: balanced, X: fromCompressedInputs(balanced.data, side) }),
+    () => resized(first()),
+    // Where inputs and weights are both weak, the weights alone set X on stable poles, and the inputs on unstable ones.
+    () => plain(riccatiUnits(given, { ignored: 'G' })),
+    () => plain(riccatiUnits(given, { ignored: 'Q' })),
+  ];
+}
