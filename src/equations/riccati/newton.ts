@@ -17,7 +17,7 @@ import { seededRandom } from '../../linalg/random.js';
 import { twofold, twofoldSum } from '../../linalg/twofold.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
-import { classifyEigenvalues } from '../../pencil/stability-region.js';
+import { classifyEigenvalues, stabilityMargin } from '../../pencil/stability-region.js';
 import { solveTriangular } from '../../pencil/triangular-sylvester.js';
 import { massMatrix } from '../../systems/state-space/system.js';
 import { between } from '../sylvester/triangular-pencil.js';
@@ -35,8 +35,10 @@ import {
 /** From a poor start a step only halves the error. */
 const [MAX_STEPS, MAX_STALLS] = [60, 4];
 const SAMPLES = 2;
-/** A solution must survive this many roundings of the data. */
-const SAFETY = 10;
+/** How far rounding moves a double eigenvalue, as the Hamiltonian has on the boundary. It only chooses the message. */
+const SPLIT_BY_ROUNDING = 10 * Math.sqrt(EPS);
+/** At this `bend`, some ten roundings of the data destroy the solution. */
+const FATAL_BEND = 0.01;
 
 type Point = ReturnType<typeof evaluate>;
 
@@ -157,18 +159,24 @@ export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side
       X = twofoldSum(X, twofold(change));
       continue;
     }
-    if (!isOnSide) throw noSolution(OUT_OF_REACH);
     const poles = form.eigenvalues.map(({ re, im }) => complex(re + Number(discrete), im));
+    if (!isOnSide) {
+      const beyond = Math.max(
+        ...poles.map((pole) => stabilityMargin(pole, discrete) * (side === 'stable' ? -1 : 1)),
+      );
+      throw noSolution(beyond < SPLIT_BY_ROUNDING * normBound(form.A) ? ON_BOUNDARY : OUT_OF_REACH);
+    }
     const loop = { A: discrete ? add(form.A, massMatrix(form)) : form.A, E: form.E, eigenvalues: poles };
     const classes = classifyEigenvalues(loop, { discrete, original: point.closed });
     const { spread, bend } = sensitivity(data, X[0], point, solve);
-    if (classes.includes('marginal') || !(SAFETY * bend < 1)) throw noSolution(ON_BOUNDARY);
+    if (classes.includes('marginal') || !(bend < FATAL_BEND)) throw noSolution(ON_BOUNDARY);
     return {
       X: X[0],
       F: point.F,
       poles,
       residual: relativeResidual(data, X[0]),
       error: Math.max(gradedSize(change, X[0], Math.sqrt(EPS) * size), point.gainError),
+      isFragile: bend > FATAL_BEND / 100,
       uncertainty: spread / Math.max(frobeniusNorm(X[0]), least),
     };
   }

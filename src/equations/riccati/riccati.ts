@@ -81,7 +81,13 @@ export function stabilizingRiccati(given: RiccatiData, antistabilizing = false):
       'within rounding, a pole that is not stable cannot be moved, or one lies on the stability boundary',
     );
   const message = `The Riccati equation is ill-conditioned: the solution may be off by ${errorEstimate.toExponential(1)} of its norm.`;
-  const warnings = warnIf(errorEstimate > DOUBTFUL_ERROR, 'ILL_CONDITIONED', message);
+  const fragile =
+    'The Riccati equation barely has a solution: a change in the last three digits of the data can put a closed-loop pole on the stability boundary.';
+  const warnings = warnIf(
+    errorEstimate > DOUBTFUL_ERROR || best.isFragile,
+    'ILL_CONDITIONED',
+    best.isFragile ? fragile : message,
+  );
   return {
     X: requireFiniteSolution(X),
     F: requireFiniteSolution(F),
