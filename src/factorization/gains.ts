@@ -1,5 +1,5 @@
 // The state feedbacks that move the free poles of a factor. Every system here has an invertible E.
-import { DsysError } from '../../lib/errors.js';
+import { DsysError, unless, type Warning } from '../../lib/errors.js';
 import { checkType } from '../arguments/checks.js';
 import { placedGain } from '../equations/assignment/assign.js';
 import { stabilizingRiccati } from '../equations/riccati/riccati.js';
@@ -10,10 +10,11 @@ import {
   negate,
   scale,
   symmetricPart,
+  combine,
   transposeTimes,
 } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
-import { block, hstack, identity, vstack, zeros } from '../linalg/dense.js';
+import { block, diagonal, diagonalOf, hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import { readComplexList } from '../linalg/input.js';
 import { solveUpper, solveUpperRight } from '../linalg/lu.js';
 import { normBound } from '../linalg/norms.js';
@@ -48,7 +49,11 @@ export interface Gain {
   readonly H: DenseMatrix;
 }
 
-const [MAX_ROUNDS, INNER_ENOUGH] = [3, 1e-12];
+type WeightedGain = Gain & { readonly warnings: Warning[] };
+
+const [MAX_ROUNDS, INNER_ENOUGH] = [4, 1e-12];
+/** Covers the rounding of a weight whose small part is lost in its large one. The next round makes up for it. */
+const SLACK = 1e-12;
 
 export function readPoleRequest({ poles, stable = false }: FreePoleOptions, discrete: boolean): PoleRequest {
   checkType('stable', stable, 'boolean');
@@ -97,18 +102,25 @@ export function withFeedback({ A, E, B, C, D }: Realization, F: DenseMatrix, H?:
 }
 
 /** The stabilizing gain for the cost [x; u]' W [x; u], with the H that makes the cost of v its squared norm. */
-export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boolean): Gain {
+export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boolean): WeightedGain {
   const [n, end] = [system.A.rows, W.cols];
   const { A, E, B } = system;
   const weight = symmetricPart(W);
   const [Q, S, R] = [block(weight, 0, n, 0, n), block(weight, 0, n, n, end), block(weight, n, end, n, end)];
-  const { X, F } =
+  const { X, F, warnings } =
     n * R.rows > 0
       ? stabilizingRiccati({ A, E, B, Q, R, S, discrete })
-      : { X: zeros(n, n), F: zeros(R.rows, n) };
+      : { X: zeros(n, n), F: zeros(R.rows, n), warnings: [] };
   const H = cholesky(discrete ? add(R, transposeTimes(B, multiply(X, B))) : R);
   if (!H) throw new DsysError('ILL_CONDITIONED', 'The factor has no positive definite weight at infinity.');
-  return { F, H };
+  return { F, H, warnings };
+}
+
+/** The gain for the cost |C x + D u|^2, with the diagonal of that weight raised by the fraction `slack`. */
+export function gainForOutputs(system: Realization, discrete: boolean, slack = 0): WeightedGain {
+  const outputs = hstack(system.C, system.D);
+  const W = transposeTimes(outputs, outputs);
+  return gainForWeight(system, combine(1, W, slack, diagonal(diagonalOf(W))), discrete);
 }
 
 /**
@@ -120,8 +132,9 @@ export function innerGain(system: Realization, discrete: boolean): Gain {
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const closed = withFeedback(system, gain.F, gain.H);
     if (round > 0 && innerMismatch(sampled(closed, checkPoints(closed, discrete))) < INNER_ENOUGH) break;
-    const outputs = hstack(closed.C, closed.D);
-    const { F, H } = gainForWeight(closed, transposeTimes(outputs, outputs), discrete);
+    const { F, H } =
+      unless(['SINGULAR_EQUATION', 'ILL_CONDITIONED'], () => gainForOutputs(closed, discrete)) ??
+      gainForOutputs(closed, discrete, SLACK);
     gain = { F: add(gain.F, solveUpper(gain.H, F)), H: multiply(H, gain.H) };
   }
   return gain;

@@ -2,12 +2,8 @@
 import { hasCode, type Warning } from '../../../lib/errors.js';
 import { decompose } from '../../analysis/structure/decomposition.js';
 import { refusal, type Spell } from '../../arguments/wording.js';
-import { stabilizingRiccati } from '../../equations/riccati/riccati.js';
-import { add, addIdentity, addProduct, multiply, transposeTimes } from '../../linalg/arithmetic.js';
-import { identity, vstack, zeros } from '../../linalg/dense.js';
-import { solveUpper } from '../../linalg/lu.js';
-import { cholesky } from '../../linalg/symmetric.js';
-import type { DenseMatrix } from '../../linalg/types.js';
+import { gainForOutputs, withFeedback } from '../../factorization/gains.js';
+import { identity, rowRange, vstack, zeros } from '../../linalg/dense.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
 import { makeSystem, type Realization } from '../../systems/state-space/system.js';
 import type { MethodOptions } from '../options.js';
@@ -22,20 +18,11 @@ export function rightFactors(
   kind: FactorKind,
 ): { factors: Realization; warnings: Warning[] } {
   const { A, B, C, D } = system;
-  const [c, d] = kind === 'normalized' ? [C, D] : [zeros(0, A.rows), zeros(0, B.cols)];
-  const R = addIdentity(transposeTimes(d, d), 1);
+  const graph = { A, B, C: vstack(C, zeros(B.cols, A.rows)), D: vstack(D, identity(B.cols)) };
+  const inner = kind === 'normalized' ? graph : { A, B, C: rowRange(graph.C, C.rows), D: identity(B.cols) };
   try {
-    const weights = { Q: transposeTimes(c, c), S: transposeTimes(c, d), R };
-    const { X, F, warnings } = stabilizingRiccati({ A, B, ...weights, discrete });
-    const root = cholesky(discrete ? add(R, transposeTimes(B, multiply(X, B))) : R) as DenseMatrix;
-    const W = solveUpper(root, identity(B.cols));
-    const factors = {
-      A: addProduct(A, 1, B, F),
-      B: multiply(B, W),
-      C: vstack(addProduct(C, 1, D, F), F),
-      D: vstack(multiply(D, W), W),
-    };
-    return { factors, warnings };
+    const { F, H, warnings } = gainForOutputs(inner, discrete);
+    return { factors: withFeedback(graph, F, H), warnings };
   } catch (cause) {
     if (!hasCode(cause, 'SINGULAR_EQUATION')) throw cause;
     throw refusal('SINGULAR_EQUATION', (spell) => obstacle(system, discrete, kind, spell), { cause });
