@@ -19,7 +19,7 @@ import {
   vstack,
   zeros,
 } from '../../linalg/dense.js';
-import { lu } from '../../linalg/lu.js';
+import { lu, type LinearSolver } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { onBoth, twofold, twofoldProduct, twofoldSum, type Twofold } from '../../linalg/twofold.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
@@ -87,11 +87,21 @@ function dissipation(data: RiccatiData, X: Twofold): Twofold {
   return twofoldSum(...terms);
 }
 
+export interface Point {
+  readonly left: DenseMatrix;
+  readonly F: DenseMatrix;
+  readonly gainError: number;
+  /** R, or R + B' X B. */
+  readonly effort: LinearSolver & { readonly matrix: DenseMatrix };
+  /** The `drift` of the closed loop. */
+  readonly closed: DenseMatrix;
+}
+
 /**
  * The left side for X, which is the Schur complement of that form, and the gain. Both are formed in twice the working
- * precision. `effort` is R, or R + B' X B. Cost: O(n^3). @throws SINGULAR_EQUATION
+ * precision. Cost: O(n^3). @throws SINGULAR_EQUATION
  */
-export function evaluate(data: RiccatiData, X: Twofold) {
+export function evaluate(data: RiccatiData, X: Twofold): Point {
   const { A, E, B, G } = data;
   const n = A.rows;
   const form = dissipation(data, X);

@@ -15,7 +15,7 @@ import { dense, diagonalOf, identity, rowRange, sum, transpose, vstack, zeros } 
 import { frobeniusNorm, maxAbs, normBound } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
 import { twofold, twofoldSum } from '../../linalg/twofold.js';
-import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues, stabilityMargin } from '../../pencil/stability-region.js';
 import { solveTriangular } from '../../pencil/triangular-sylvester.js';
@@ -28,6 +28,7 @@ import {
   ON_BOUNDARY,
   OUT_OF_REACH,
   weightOf,
+  type Point,
   type RiccatiData,
   type Side,
 } from './equation.js';
@@ -40,7 +41,16 @@ const SPLIT_BY_ROUNDING = 10 * Math.sqrt(EPS);
 /** At this `bend`, some ten roundings of the data destroy the solution. */
 const FATAL_BEND = 0.01;
 
-type Point = ReturnType<typeof evaluate>;
+export interface NewtonSolution {
+  readonly X: DenseMatrix;
+  readonly F: DenseMatrix;
+  readonly poles: Complex[];
+  readonly residual: number;
+  readonly error: number;
+  readonly uncertainty: number;
+  /** Some thousand roundings of the data can destroy the solution. */
+  readonly isFragile: boolean;
+}
 
 /** The closed loop's Schur form, and the change of X that cancels a left side to first order. */
 function linearized({ E, discrete }: RiccatiData, { closed }: Point) {
@@ -76,6 +86,7 @@ function gradedSize(change: DenseMatrix, X: DenseMatrix, floor: number): number 
 function sensitivity(
   data: RiccatiData,
   X: DenseMatrix,
+  step: DenseMatrix,
   point: Point,
   solve: (left: DenseMatrix) => DenseMatrix,
 ) {
@@ -93,7 +104,13 @@ function sensitivity(
   const V = vstack(identity(A.rows), point.F);
   const costates = onward(X);
   const massive = discrete ? negate(timesE(X)) : multiply(X, point.closed);
-  let [spread, bend] = [0, 0];
+  function bendOf(first: DenseMatrix, pull: DenseMatrix): number {
+    const square = transposeTimes(pull, point.effort.solve(pull));
+    const second = solve(G ? subtract(square, form(G, timesE(first))) : square);
+    return frobeniusNorm(second) / frobeniusNorm(first) || 0;
+  }
+  // Where there is no solution, Newton's own last step bends too.
+  let [spread, bend] = [0, bendOf(step, transposeTimes(B, onward(step)))];
   for (let sample = 0; sample < SAMPLES; sample++) {
     const [dA, dB, dE] = [A, B, E ?? zeros(A.rows, A.rows)].map(shaken);
     const [moved, priced] = [
@@ -109,10 +126,8 @@ function sensitivity(
       transposeTimes(dB, costates),
       rowRange(priced, A.rows),
     ].reduce(add);
-    const square = transposeTimes(pull, point.effort.solve(pull));
-    const second = solve(G ? subtract(square, form(G, timesE(first))) : square);
     spread = Math.max(spread, frobeniusNorm(first));
-    bend = Math.max(bend, frobeniusNorm(second) / frobeniusNorm(first) || 0);
+    bend = Math.max(bend, bendOf(first, pull));
   }
   return { spread, bend };
 }
@@ -141,13 +156,18 @@ function relativeResidual(data: RiccatiData, X: DenseMatrix): number {
  * and the last step tells the `error` that remains. `uncertainty` is what the rounding of the data adds.
  * Cost: O(n^3) a step, and two steps from a good start. @throws SINGULAR_EQUATION
  */
-export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side) {
+export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side): NewtonSolution {
   const { discrete } = data;
   let X = twofold(start);
+  let obstacle: string | undefined;
   for (let [step, stalls, smallest] = [1, 0, Infinity]; ; step++) {
     const point = evaluate(data, X);
     const { form, solve } = linearized(data, point);
     const isOnSide = form.eigenvalues.every((value) => liesOn(side, value, discrete));
+    const poles = form.eigenvalues.map(({ re, im }) => complex(re + Number(discrete), im));
+    // Steps without a limit wander, so the start tells best what is in the way.
+    const beyond = poles.map((pole) => stabilityMargin(pole, discrete) * (side === 'stable' ? -1 : 1));
+    obstacle ??= Math.max(...beyond) < SPLIT_BY_ROUNDING * normBound(form.A) ? ON_BOUNDARY : OUT_OF_REACH;
     const change = solve(point.left);
     const least = negligible(data, point);
     const size = Math.max(maxAbs(X[0]), least);
@@ -159,16 +179,10 @@ export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side
       X = twofoldSum(X, twofold(change));
       continue;
     }
-    const poles = form.eigenvalues.map(({ re, im }) => complex(re + Number(discrete), im));
-    if (!isOnSide) {
-      const beyond = Math.max(
-        ...poles.map((pole) => stabilityMargin(pole, discrete) * (side === 'stable' ? -1 : 1)),
-      );
-      throw noSolution(beyond < SPLIT_BY_ROUNDING * normBound(form.A) ? ON_BOUNDARY : OUT_OF_REACH);
-    }
+    if (!isOnSide) throw noSolution(obstacle);
     const loop = { A: discrete ? add(form.A, massMatrix(form)) : form.A, E: form.E, eigenvalues: poles };
     const classes = classifyEigenvalues(loop, { discrete, original: point.closed });
-    const { spread, bend } = sensitivity(data, X[0], point, solve);
+    const { spread, bend } = sensitivity(data, X[0], change, point, solve);
     if (classes.includes('marginal') || !(bend < FATAL_BEND)) throw noSolution(ON_BOUNDARY);
     return {
       X: X[0],

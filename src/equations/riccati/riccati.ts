@@ -9,7 +9,7 @@ import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { requireFiniteSolution } from '../sylvester/linear-equation.js';
 import { noSolution, OUT_OF_REACH, type RiccatiData } from './equation.js';
-import { newtonSolution } from './newton.js';
+import { newtonSolution, type NewtonSolution } from './newton.js';
 import { starts } from './starts.js';
 
 export interface RiccatiEquation {
@@ -57,7 +57,7 @@ export function stabilizingRiccati(given: RiccatiData, antistabilizing = false):
   if (A.rows === 0)
     return { X: A, F: zeros(B.cols, 0), poles: [], residual: 0, errorEstimate: 0, warnings: [] };
   const side = antistabilizing ? 'unstable' : 'stable';
-  let best: ReturnType<typeof newtonSolution> | undefined;
+  let best: NewtonSolution | undefined;
   let failure: DsysError | undefined;
   // The solution is unique and each candidate is checked, so a poor start can cost time but not the truth.
   for (const start of starts(given, side)) {
