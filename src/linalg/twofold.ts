@@ -15,12 +15,15 @@ export const onBoth = ([high, low]: Twofold, map: (a: DenseMatrix) => DenseMatri
   map(low),
 ];
 
+/** What `total`, the rounded sum of a and b, leaves out. */
+export function sumError(a: number, b: number, total: number): number {
+  const share = total - a;
+  return a - (total - share) + (b - share);
+}
+
 function exactSum(a: DenseMatrix, b: DenseMatrix): Twofold {
   const high = add(a, b);
-  const low = high.data.map((total, k) => {
-    const share = total - a.data[k];
-    return a.data[k] - (total - share) + (b.data[k] - share);
-  });
+  const low = high.data.map((total, k) => sumError(a.data[k], b.data[k], total));
   return [high, dense(a.rows, a.cols, low)];
 }
 

@@ -43,6 +43,11 @@ function shortcomings(result: Omit<Reduction<System>, 'warnings'>, outcome: Outc
     const message = `The measured error ${short(measuredError)} is above the bound ${short(errorBound)}. ${cause}: go by the measured error.`;
     warnings.push({ code: 'BOUND_EXCEEDED', message });
   }
+  const doubt = outcome.measured?.doubt ?? 0;
+  if (doubt > 2 * Math.max(errorBound ?? 0, measuredError ?? 0)) {
+    const message = `The result differs from the original by ${short(doubt)} at a frequency where rounding of the original's entries moves its response as much. The error is not known any better than that. Give the model in a better conditioned form, such as its zeros and poles.`;
+    warnings.push({ code: 'ILL_CONDITIONED', message });
+  }
   if (candidate.losesStability) {
     const message = `The reduced model has ${unstableOrder} poles that are not stable, and the original ${stage.assembly.unstableOrder}. Try another order or method.`;
     warnings.push({ code: 'STABILITY_LOST', message });

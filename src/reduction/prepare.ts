@@ -1,4 +1,5 @@
 // Prepares a model on its route, and a method on that: the costly work of a reduction.
+import { unless } from '../../lib/errors.js';
 import type { Band } from '../analysis/frequency/grid.js';
 import { memoized, once } from '../linalg/once.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
@@ -49,7 +50,10 @@ function firstOrderStages(system: System, method: FirstOrderMethod, { own, route
         const mayImprove = source === 'interpolant' && warnings.every(({ code }) => code !== 'NOT_CONVERGED');
         if (mayImprove)
           return stageOn(problemFor({ tolerance: (tolerance * distance) / assembly.distance() }));
-        if (problem.mayGoDense && assembly.distance() > tolerance) return stageOn(exactProblem());
+        const isTooCoarse = problem.mayGoDense && assembly.distance() > tolerance;
+        // The whole model has states that are all but hidden, which can defeat a Riccati equation.
+        const exact = isTooCoarse && unless(['SINGULAR_EQUATION'], () => stageOn(exactProblem()));
+        if (exact) return exact;
       }
       const wanted =
         order === undefined ? undefined : (isSecondOrder(system) ? 2 * order : order) - plain.orderOf(0);

@@ -27,6 +27,8 @@ export interface MeasuredError {
   readonly error: number;
   readonly rounding: number;
   readonly warnings?: readonly Warning[];
+  /** The largest difference that was put down to rounding in the original. */
+  readonly doubt?: number | undefined;
 }
 
 /** One whole reduced model. */

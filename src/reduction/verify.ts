@@ -88,12 +88,16 @@ export interface SampledModels {
   readonly onProgress?: OnProgress | undefined;
 }
 
-/** The largest error at these points, leaving out those where it is no more than the rounding of the values. */
+/**
+ * The largest error at these points, leaving out those where it is no more than the rounding of the values.
+ * The largest difference that was left out, where the kept parts do not explain it, is the `doubt`.
+ */
 export function sampledError({ tips, others }: SamplePoints, models: SampledModels): MeasuredError {
   const { original, reduced, gain, weigh, onProgress } = models;
   const points = [...tips, ...others];
   const [exact, approximate] = [original(points, onProgress), reduced(points)];
   const none = { error: 0, rounding: 0 };
+  let doubt = 0;
   const errors = points.map((point, k) => {
     const [a, b] = [exact[k], approximate[k]];
     if (!a || !b) return a ? { error: Infinity, rounding: 0 } : none;
@@ -105,9 +109,13 @@ export function sampledError({ tips, others }: SamplePoints, models: SampledMode
     const rounding =
       ESTIMATE_MARGIN * (ofA + allowance + EPS * size) + KEPT_ACCURACY * Math.max(0, size - 2 * gain);
     const [gap, counted] = [spectralNorm(difference), weigh ? weigh(difference, point) : difference];
-    if (ofA > MEANINGLESS * size || !counted || !(gap > rounding)) return none;
+    if (!counted) return none;
     const error = spectralNorm(counted);
+    if (ofA > MEANINGLESS * size || !(gap > rounding)) {
+      if (size <= 2 * gain && gap > KEPT_ACCURACY * gain) doubt = Math.max(doubt, error);
+      return none;
+    }
     return { error, rounding: (rounding * error) / gap };
   });
-  return errors.reduce((a, b) => (b.error > a.error ? b : a), none);
+  return { ...errors.reduce((a, b) => (b.error > a.error ? b : a), none), doubt };
 }

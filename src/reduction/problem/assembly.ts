@@ -83,12 +83,14 @@ export function firstOrderAssembly(
       const gain = reducesUnstable ? 0 : gainPeaks(part, { discrete, poles: own.poles })[0].gain;
       const seen =
         measure.samples === 'nothing'
-          ? { error: 0, rounding: 0 }
+          ? { error: 0, rounding: 0, doubt: 0 }
           : sampled(model, reference, peaks, gain, measure.weigh?.(reduced));
       // Samples of the error itself are the evidence, and the surrogate only fills in where they tell nothing.
       const inferred =
         measure.samples === 'error' ? peaks[0].gain - slack : peaks[0].gain + sampledDistance();
-      return { ...seen, error: Math.max(seen.error, inferred) };
+      // With infinite poles, the original has no meaningful values at high frequencies, and nothing is in doubt.
+      const isRegular = problem.stableStates + unstableOrder === original.states;
+      return { ...seen, error: Math.max(seen.error, inferred), doubt: isRegular ? seen.doubt : 0 };
     }
     const stability = () => own.unstableOrder === 0;
     return {
@@ -123,13 +125,13 @@ export function convertingBack(assembly: Assembly<Realization>, inputs: number):
     const first = assembly.assemble(reduced);
     const { model, warnings } = toSecondOrder(first.model);
     function measureError(): MeasuredError {
-      const { error, rounding } = first.measureError();
+      const { error, rounding, doubt } = first.measureError();
       // Values of the two forms as they are: a standard form of either would bring in errors of its own.
       const samples = first.stable
         ? pairedSampler(first.model, model)(sharedFrequencies(first.model, model))
         : [];
       const change = Math.max(0, ...samples.map(gapOf));
-      return { error: error + change, rounding: rounding + change };
+      return { error: error + change, rounding: rounding + change, doubt };
     }
     const note = `A first-order model of ${first.order} states was converted back, so D and K are not symmetric.`;
     return {

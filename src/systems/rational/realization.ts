@@ -8,7 +8,7 @@ import { mixPorts, staticGain, sumOfParts } from '../connect/assemble.js';
 import { minimalForm } from '../minimal/minimal.js';
 import { isDiscrete, transposeRealization, type Realization } from '../state-space/system.js';
 import { balanceRealization } from '../transform/balance.js';
-import { cascade, companionColumn, requireRealizable } from './sections.js';
+import { cascade, companionColumn, requireRealizable, sampledColumn } from './sections.js';
 import type { RationalSystem, TransferMatrix, ZeroPoleGain } from './types.js';
 
 /** Some entries of G, as a system of the full size. `roots` gives their poles and zeros. */
@@ -31,7 +31,9 @@ function placed(
 }
 
 /** The entries of a column (of a row, if `transposed`) that have the same denominator share their states. */
-function fractionParts({ num, den, outputs, inputs }: TransferMatrix, transposed: boolean): Part[] {
+function fractionParts(whole: TransferMatrix, transposed: boolean): Part[] {
+  const { num, den, outputs, inputs } = whole;
+  const column = isDiscrete(whole) ? sampledColumn : companionColumn;
   const [height, width] = transposed ? [inputs, outputs] : [outputs, inputs];
   return range(0, width).flatMap((j) => {
     const [top, bottom] = [num, den].map((grid) =>
@@ -45,7 +47,7 @@ function fractionParts({ num, den, outputs, inputs }: TransferMatrix, transposed
     return [...groups.values()].map((rows) => {
       const shared = bottom[rows[0]];
       const nums = rows.map((i) => top[i].map((value) => value * (shared[0] / bottom[i][0])));
-      const system = placed(companionColumn(nums, shared), rows, j, height, width);
+      const system = placed(column(nums, shared), rows, j, height, width);
       return {
         system: transposed ? transposeRealization(system) : system,
         roots: () => ({ poles: rootsOf(shared), zeros: rootsOf(nums[0]) }),

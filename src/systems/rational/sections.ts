@@ -1,8 +1,10 @@
 // Realizations of single fractions, which need no rank decision.
 import { DsysError } from '../../../lib/errors.js';
+import { add } from '../../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { fromFunction, identity, sum } from '../../linalg/dense.js';
 import { powerOfTwo } from '../../linalg/norms.js';
+import { sumError } from '../../linalg/twofold.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
 import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
@@ -10,6 +12,9 @@ import { productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
 import { MAX_DENSE_STATES } from '../limits.js';
 import type { Realization } from '../state-space/system.js';
 import type { Factors } from './types.js';
+
+/** The factor by which the coefficients in z - 1 must be smaller: three poles near 1 give it. */
+const CROWDED = 5;
 
 export function requireRealizable(order: number): void {
   if (order > MAX_DENSE_STATES)
@@ -39,6 +44,32 @@ export function companionColumn(nums: readonly Polynomial[], den: Polynomial): R
     C: fromFunction(nums.length, size, (i, j) => of(nums[i], j) - D.data[i] * of(den, j)),
     D,
   };
+}
+
+/** The coefficients of p(1 + w). They are small differences of those of p, so the sums carry their rounding along. */
+function aroundOne(p: Polynomial): number[] {
+  const [high, low] = [[...p], p.map(() => 0)];
+  for (let end = p.length; end > 1; end--)
+    for (let k = 1; k < end; k++) {
+      const total = high[k] + high[k - 1];
+      low[k] += low[k - 1] + sumError(high[k], high[k - 1], total);
+      high[k] = total;
+    }
+  return high.map((value, k) => value + low[k]);
+}
+
+/**
+ * As `companionColumn` in discrete time. Where the poles crowd around z = 1, as quick sampling makes them, the states
+ * are differences in place of delays: any later rounding of the plain form would scatter the poles.
+ */
+export function sampledColumn(nums: readonly Polynomial[], den: Polynomial): Realization {
+  const shifted = aroundOne(den);
+  // The sums of the coefficients' sizes are the products of 1 + |root| at most.
+  const weight = (p: Polynomial) => sum(p.map(Math.abs));
+  if (!(CROWDED * weight(shifted) < weight(den)) || nums.some((num) => num.length > den.length))
+    return companionColumn(nums, den);
+  const system = companionColumn(nums.map(aroundOne), shifted);
+  return { ...system, A: add(system.A, identity(system.A.rows)) };
 }
 
 /** One real pole, two real ones or a pair, with at most as many zeros. */

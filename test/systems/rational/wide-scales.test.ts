@@ -8,6 +8,8 @@ import {
   feedback,
   minimalRealization,
   poles,
+  reduce,
+  ss,
   summarize,
   tf,
   zeros,
@@ -89,4 +91,31 @@ test('an E with the condition 1e11 is regular in the Kronecker structure too', (
     ],
   );
   expect([infiniteBlocks.length, finiteBlocks.length]).toEqual([0, 2]);
+});
+
+// Its coefficients are exact in doubles, and so the closed form is the truth.
+const crowded = { num: [2 ** -48], den: withRoots(Array(8).fill(1 - 2 ** -6)), sampleTime: 1 };
+const crowdedError = (model) =>
+  Math.max(
+    ...[0, 0.003, 0.01, 0.03].map((angle) => {
+      const [re, im] = [Math.cos(angle), Math.sin(angle)];
+      const size = Math.hypot(...evaluate(model, [complex(re, im)]).response[0].data);
+      return Math.abs(size - (64 * Math.hypot(re - 1 + 2 ** -6, im)) ** -8);
+    }),
+  );
+
+test('a fraction whose poles crowd around z = 1 is reduced within its bound', () => {
+  const { model, errorBound, warnings } = reduce(tf(crowded), { tolerance: 1e-4 });
+  expect(warnings).toEqual([]);
+  expect(crowdedError(model)).toBeLessThan(errorBound + 1e-12);
+});
+
+test('given as a companion matrix, the same model is reduced within its bound or with a warning', () => {
+  const poles = Array(6).fill(1 - 2 ** -7);
+  const den = withRoots(poles);
+  const A = range(0, 6).map((i) => range(0, 6).map((j) => (i === 0 ? -den[j + 1] : Number(i === j + 1))));
+  const system = ss({ A, B: [1, 0, 0, 0, 0, 0], C: [0, 0, 0, 0, 0, 2 ** -42], sampleTime: 1 });
+  const { model, errorBound, warnings } = reduce(system, { order: 6 });
+  const error = Math.abs(evaluate(model, [1]).response[0].data[0] - 1);
+  expect(warnings.length > 0 || error <= errorBound + 1e-9).toBe(true);
 });
