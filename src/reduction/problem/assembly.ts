@@ -20,6 +20,8 @@ import { referenceFor, withKept, zeroSystem, type Problem } from './problem.js';
 
 /** A sampled distance is taken this many times, since so few samples seldom hit its peak. */
 const BETWEEN_SAMPLES = 2;
+/** Where samples are all that is known of the distance, there are at least this many, whatever they cost. */
+const SAMPLES_OF_DISTANCE = 12;
 
 /** `hasGramians` says that the balanced model is at hand, whose truncations are then the cheapest references. */
 export function firstOrderAssembly(
@@ -45,7 +47,8 @@ export function firstOrderAssembly(
   });
 
   function sampled(model: DenseSystem, reference: Realization, found: Peak[], gain: number, weigh?: Weigh) {
-    const { evaluations, resonances, worstFrequency } = provenance();
+    const { resonances, worstFrequency } = provenance();
+    const evaluations = Math.max(provenance().evaluations, measure.carry ? 0 : SAMPLES_OF_DISTANCE);
     const { band } = measure;
     const peaks = [
       ...(band ? [] : [worstFrequency ?? []].flat()),
