@@ -1,163 +1,200 @@
-// Each check returns its error over what is allowed, so that above 1 is wrong, and the warnings that came with it.
+// The questions of the run. Each returns its error over what is allowed, so that above 1 is wrong, and its warnings.
 import {
-  DsysError,
+  dcGain,
   evaluate,
+  h2Norm,
+  hankelSingularValues,
   hinfNorm,
+  linfNorm,
   minimalRealization,
   poles,
-  properness,
   reduce,
+  summarize,
+  toStateSpace,
+  toZeroPoleGain,
+  zeros,
 } from '../../src/index.js';
-import { spectralNorm } from '../../src/linalg/svd.js';
-import { complexFromFunction } from '../../src/linalg/complex-matrix.js';
-import { abs, rowsOf, sub, transferAt } from '../support/oracle.js';
-import { drawSystem } from './systems.js';
+import { abs, div, mul, rowsOf, sub, transferAt } from '../support/oracle.js';
+import { gainOf, gapOf } from './truth/truth.js';
 
-const normOf = (rows, minus?) =>
-  spectralNorm(
-    complexFromFunction(rows.length, rows[0].length, (i, j) =>
-      minus ? sub(rows[i][j], minus[i][j]) : rows[i][j],
-    ),
-  );
-const pointAt = (w, discrete) => (discrete ? { re: Math.cos(w), im: Math.sin(w) } : { re: 0, im: w });
-const exactly = (holds) => (holds ? 0 : Infinity);
+export const ACCURACY = 1e-6;
 
-/** The tip of each resonance, and a grid. Above 100 rad/s the rounding of the data changes a model of high index. */
-function samplesOf({ modes, discrete, index, valueAt }) {
-  const top = discrete ? Math.PI : index > 1 ? 100 : 1e4;
-  const grid = Array.from({ length: 25 }, (_, k) => top * (1e-7 / top) ** (k / 24));
-  return [...grid, ...modes.map(({ frequency }) => frequency).filter((w) => w > 0 && w < top)].map((w) => {
-    const point = pointAt(w, discrete);
-    return { point, value: valueAt(point) };
-  });
-}
+const exactly = (holds: boolean) => (holds ? 0 : Infinity);
+const relative = (found: number, known: number) =>
+  found === known ? 0 : Math.abs(found / known - 1) / ACCURACY;
+const worst = (misses: number[]) => (misses.some(Number.isNaN) ? Infinity : Math.max(0, ...misses));
+const one = { re: 1, im: 0 };
+const isScalar = ({ samples }) => samples[0].value.flat().length === 1;
+/** Between the library's z and the truth's z - 1. */
+const moved = ({ re, im }, { discrete }, sign: number) => ({ re: re + sign * Number(discrete), im });
 
-/** A dense sweep of the closed form, whose best points are then narrowed down. */
-function peakOf({ modes, discrete, valueAt }) {
-  const gain = (w) => normOf(valueAt(pointAt(w, discrete)));
-  const top = discrete ? Math.PI : 1e9;
-  const grid = [
-    0,
-    ...Array.from({ length: 200 }, (_, k) => top * (1e-8 / top) ** (k / 199)),
-    ...modes.flatMap(({ frequency, rate }) =>
-      [-2, -1, -0.5, 0, 0.5, 1, 2].map((share) => Math.abs(frequency + share * rate)),
-    ),
-  ];
-  const sorted = [...new Set(grid)].sort((a, b) => a - b).map((w) => ({ w, gain: gain(w) }));
-  const best = sorted
-    .map((sample, k) => ({ ...sample, k }))
-    .sort((a, b) => b.gain - a.gain)
-    .slice(0, 8);
-  return Math.max(
-    ...best.map(({ w, gain: height, k }) => {
-      for (
-        let step = (sorted[Math.min(k + 1, sorted.length - 1)].w - sorted[Math.max(k - 1, 0)].w) / 2,
-          count = 0;
-        count < 70;
-        count++, step *= 0.75
-      )
-        for (const trial of [Math.abs(w - step), w + step].map((near) => [near, gain(near)]))
-          if (trial[1] > height) [w, height] = trial;
-      return height;
+/** Each value to 1e-6 of itself. Where its terms cancel so that the data do not fix it, to 1e-12 of the peak. */
+function valuesMiss({ truth, spread }, valueAt, samples = truth.samples) {
+  return worst(
+    samples.map(({ point, value, gain }, k) => {
+      const gap = gapOf(valueAt(point, k), value);
+      return (
+        gap /
+        (ACCURACY * gain + (gap > ACCURACY * gain ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300))
+      );
     }),
   );
 }
 
-function largestMiss(samples, valuesAt, allowed: (size: number) => number) {
-  return Math.max(
-    ...samples.map(({ point, value }, k) => normOf(valuesAt(point, k), value) / allowed(normOf(value))),
+const monicAt = ({ zeros, poles }, point) =>
+  Array.from({ length: Math.max(zeros.length, poles.length) }).reduce(
+    (value, _, k) =>
+      div(mul(value, zeros[k] ? sub(point, zeros[k]) : one), poles[k] ? sub(point, poles[k]) : one),
+    one,
+  );
+
+/**
+ * Roots are judged by their polynomial on the boundary, since no data fix the members of a cluster one by one. It may
+ * change as much as if each root were off by 1e-6 of its size.
+ */
+function factorsMiss(known, valueAt, roots) {
+  const { truth, spread } = known;
+  return worst(
+    truth.samples.map(({ point, value, gain }, k) => {
+      const slack = roots.reduce((most, root) => Math.max(most, abs(root) / abs(sub(point, root))), 1);
+      const [gap, allowed] = [gapOf(valueAt(point), value), ACCURACY * slack * gain];
+      return gap / (allowed + (gap > allowed ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300));
+    }),
   );
 }
 
-function reduction(method) {
-  return ({ system, modes }, samples) => {
-    const { model, errorBound, unstableOrder, warnings } = reduce(system, { method, tolerance: 1e-2 });
-    const miss = largestMiss(
-      samples,
-      (point) => transferAt(model, point),
-      (size) => Math.min(1e-2, errorBound) + 1e-6 * Math.max(1, size),
+function reduction(method: string) {
+  return ({ system, truth }) => {
+    const given = system.kind === 'second-order' ? toStateSpace(system) : system;
+    const tolerance = 1e-3 * (truth.hankel().values[0] ?? truth.size);
+    const { model, errorBound, measuredError, unstableOrder, stable, warnings } = reduce(given, {
+      method,
+      tolerance,
+    });
+    const claimed = Math.min(tolerance, errorBound, 1.1 * measuredError + 1e-3 * tolerance);
+    const misses = truth.samples.map(
+      ({ point, value, gain }) =>
+        gapOf(transferAt(model, moved(point, truth, 1)), value) /
+        (claimed + ACCURACY * (truth.unstableOrder || !truth.isProper ? gain : 1e-3 * gain)),
     );
-    const unstable = modes.flatMap(({ A, isUnstable }) => (isUnstable ? A : [])).length;
-    return { warnings, miss: Math.max(miss, exactly(unstableOrder === unstable)) };
+    const isKept = unstableOrder === truth.unstableOrder && stable === (unstableOrder === 0);
+    return { warnings, miss: worst([...misses, exactly(isKept)]) };
   };
 }
 
+/** A check that returns nothing does not apply to that case. */
 export const checks = {
-  poles({ system, modes, blocks }) {
+  summarize({ system, truth }) {
+    const { stable, unstableOrder, polynomialDegree, warnings } = summarize(system);
+    const isRight = unstableOrder === truth.unstableOrder && stable === (unstableOrder === 0);
+    return { warnings, miss: exactly(isRight && polynomialDegree === truth.degree) };
+  },
+  poles({ system, truth }) {
     const { finite, infiniteBlocks, warnings } = poles(system);
-    const known = modes.flatMap(({ pole }) => (pole.im ? [pole, { ...pole, im: -pole.im }] : [pole]));
-    const misses = known.map(
-      (pole) => Math.min(...finite.map((found) => abs(sub(found, pole)))) / (1e-6 * abs(pole)),
-    );
+    const roots = { zeros: finite.map((pole) => moved(pole, truth, -1)), poles: truth.poles };
+    const misses = truth.samples.map(({ point }) => {
+      const slack = truth.poles.reduce((most, pole) => Math.max(most, abs(pole) / abs(sub(point, pole))), 1);
+      return abs(sub(monicAt(roots, point), one)) / (ACCURACY * slack);
+    });
+    const isCounted =
+      finite.length === truth.poles.length && `${truth.blocks ?? infiniteBlocks}` === `${infiniteBlocks}`;
+    return { warnings, miss: worst([...misses, exactly(isCounted)]) };
+  },
+  zeros(known) {
+    const { system, truth } = known;
+    if (!isScalar(truth) || truth.order < truth.poles.length) return undefined;
+    const { finite, warnings } = zeros(system, { minimal: false });
+    const roots = { zeros: finite.map((zero) => moved(zero, truth, -1)), poles: truth.poles };
+    const strongest = truth.samples.reduce((a, b) => (b.gain > a.gain ? b : a));
+    const gain = div(strongest.value[0][0], monicAt(roots, strongest.point));
     return {
       warnings,
-      miss: Math.max(
-        ...misses,
-        exactly(finite.length === known.length && `${infiniteBlocks}` === `${blocks}`),
+      miss: factorsMiss(known, (point) => [[mul(gain, monicAt(roots, point))]], roots.zeros),
+    };
+  },
+  toZeroPoleGain(known) {
+    const { system, truth } = known;
+    if (system.kind === 'zpk' || truth.poles.length > 30) return undefined;
+    const { model, warnings } = toZeroPoleGain(system);
+    const entries = model.gain.map((row, i) =>
+      row.map((gain, j) => {
+        const [zeros, poles] = [model.zeros, model.poles].map((all) =>
+          all[i][j].map((root) => moved(root, truth, -1)),
+        );
+        return { zeros, poles, gain: { re: gain, im: 0 } };
+      }),
+    );
+    const valueAt = (point) =>
+      entries.map((row) => row.map((entry) => mul(entry.gain, monicAt(entry, point))));
+    return {
+      warnings,
+      miss: factorsMiss(
+        known,
+        valueAt,
+        entries.flat().flatMap((entry) => [...entry.zeros, ...entry.poles]),
       ),
     };
   },
-  properness({ system, isProper, index }) {
-    const { proper, degree, warnings } = properness(system);
-    return { warnings, miss: exactly(proper === isProper && (proper || degree === index - 1)) };
-  },
-  evaluate({ system }, samples) {
+  evaluate(known) {
+    const { system, truth } = known;
     const { response, warnings } = evaluate(
       system,
-      samples.map(({ point }) => point),
+      truth.samples.map(({ point }) => moved(point, truth, 1)),
     );
+    return { warnings, miss: valuesMiss(known, (_, k) => rowsOf(response[k])) };
+  },
+  dcGain({ system, truth }) {
+    const { gain, warnings } = dcGain(system);
+    if (truth.hasMarginal)
+      return { warnings, miss: exactly(gain.data.every((x) => Math.abs(x) === Infinity)) };
+    const known = truth.valueAt({ re: 0, im: 0 });
+    const found = rowsOf(gain).map((row) => row.map((re) => ({ re, im: 0 })));
+    return { warnings, miss: gapOf(found, known) / (ACCURACY * gainOf(known) + 1e-12 * truth.size) };
+  },
+  'hinfNorm or linfNorm'({ system, truth }) {
+    const isBounded = !truth.hasMarginal && (truth.isProper || truth.discrete);
+    const isStable = truth.unstableOrder === 0 && truth.isProper;
+    const { norm, warnings } = (isBounded && !isStable ? linfNorm : hinfNorm)(system);
+    return { warnings, miss: isBounded ? relative(norm, truth.peak()) : exactly(norm === Infinity) };
+  },
+  h2Norm({ system, truth }) {
+    const { norm, warnings } = h2Norm(system);
+    const through = Math.hypot(...truth.atInfinity.flat().map(abs));
+    const isFinite = truth.unstableOrder === 0 && truth.isProper && (truth.discrete || through === 0);
     return {
       warnings,
-      miss: largestMiss(
-        samples,
-        (_, k) => rowsOf(response[k]),
-        (size) => 1e-6 * Math.max(1, size),
-      ),
+      miss: isFinite
+        ? relative(norm, Math.hypot(through, truth.hankel().energy))
+        : exactly(norm === Infinity),
     };
   },
-  hinfNorm(known) {
-    const { norm, warnings } = hinfNorm(known.system);
-    const isFinite = known.isProper && known.kind !== 'unstable';
+  hankelSingularValues({ system, truth }) {
+    const { values, unstableOrder, warnings } = hankelSingularValues(system);
+    const known = truth.hankel().values;
+    const allowed = ACCURACY * (known[0] ?? 0) + (truth.unstableOrder ? 1e-12 * truth.size : 0);
+    const misses = Array.from(values, (value, k) => Math.abs(value - (known[k] ?? 0)) / allowed);
     return {
       warnings,
-      miss: isFinite ? Math.abs(norm / peakOf(known) - 1) / 1e-6 : exactly(norm === Infinity),
+      miss: worst([
+        ...misses,
+        exactly(
+          values.length + unstableOrder === truth.poles.length && unstableOrder === truth.unstableOrder,
+        ),
+      ]),
     };
   },
-  minimalRealization({ system, modes }, samples) {
+  minimalRealization(known) {
+    const { system, truth } = known;
     const { model, warnings } = minimalRealization(system);
-    const order = modes.flatMap(({ A, isHidden }) => (isHidden ? [] : A)).length;
-    const miss = largestMiss(
-      samples,
-      (point) => transferAt(model, point),
-      (size) => 1e-6 * Math.max(1, size),
-    );
-    return { warnings, miss: Math.max(miss, exactly(poles(model).finite.length === order)) };
+    if (model === toStateSpace(system) && system.kind.endsWith('ss'))
+      return { warnings, miss: exactly(!(truth.order < truth.poles.length)) };
+    const miss = valuesMiss(known, (point) => transferAt(model, moved(point, truth, 1)), truth.samples);
+    return {
+      warnings,
+      miss: worst([miss, exactly(!truth.order || poles(model).finite.length === truth.order)]),
+    };
   },
   'reduce, bt': reduction('bt'),
   'reduce, spa': reduction('spa'),
   'reduce, hna': reduction('hna'),
 };
-
-/** For each check: right, right with a warning, wrong with a warning, refused, or wrong in silence. */
-export function judge(seed: number) {
-  const known = drawSystem(seed);
-  const samples = samplesOf(known);
-  return Object.entries(checks).map(([name, check]) => {
-    const about = `${name}, seed ${seed} (${known.kind}, index ${known.index}${known.discrete ? ', discrete' : ''})`;
-    try {
-      const { miss, warnings } = check(known, samples);
-      const verdict =
-        miss <= 1
-          ? warnings.length
-            ? 'right, warned'
-            : 'right'
-          : warnings.length
-            ? 'off, warned'
-            : 'wrong in silence';
-      return { name, verdict, about: `${about}: ${miss.toPrecision(2)}` };
-    } catch (error) {
-      if (!(error instanceof DsysError)) throw error;
-      return { name, verdict: 'refused', about: `${about}: ${error.code}` };
-    }
-  });
-}

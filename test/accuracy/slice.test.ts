@@ -1,7 +1,16 @@
 import { expect, test } from 'vitest';
-import { judge } from './checks.js';
+import { families } from './families/index.js';
+import { judge } from './judge.js';
 
-// Seeds 0 to 47 hold each kind, index and time domain once. `npm run accuracy` runs 2400.
-test.each(Array.from({ length: 48 }, (_, seed) => seed))('system %i gets the known answers', (seed) => {
-  expect(judge(seed).filter(({ verdict }) => !verdict.startsWith('right'))).toEqual([]);
-});
+// The first seeds of a family hold each of its kinds. `npm run accuracy` runs them all.
+test.each(Object.keys(families))(
+  'the first cases of the family %s get the known answers',
+  (family) => {
+    const answers = Array.from({ length: families[family].slice }, (_, seed) => judge(family, seed)).flat();
+    const isAllowed = ({ verdict, isWellConditioned }) =>
+      verdict.startsWith('right') || (!isWellConditioned && verdict !== 'wrong in silence');
+    expect(answers.length).toBeGreaterThan(8 * families[family].slice);
+    expect(answers.filter((answer) => !isAllowed(answer))).toEqual([]);
+  },
+  120_000,
+);

@@ -1,13 +1,13 @@
-// Seeded systems whose answers are known by construction. docs/accuracy.md describes them.
-import { dss } from '../../src/index.js';
-import { multiply } from '../../src/linalg/arithmetic.js';
-import { blockDiagonal, fromFunction, identity, transpose, zeros } from '../../src/linalg/dense.js';
-import { matrix } from '../../src/linalg/input.js';
-import { seededRandom } from '../../src/linalg/random.js';
-import { div, mul, rowsOf, sub } from '../support/oracle.js';
-import { inOtherUnits, mixed, randomOrthogonal } from '../support/systems.js';
+// Sums of modes and infinite Jordan chains in dense coordinates, whose answers are known by construction.
+import { dss } from '../../../src/index.js';
+import { multiply } from '../../../src/linalg/arithmetic.js';
+import { blockDiagonal, fromFunction, identity, transpose, zeros } from '../../../src/linalg/dense.js';
+import { matrix } from '../../../src/linalg/input.js';
+import { mul, rowsOf } from '../../support/oracle.js';
+import { inOtherUnits, mixed, randomOrthogonal } from '../../support/systems.js';
+import { modalTruth } from '../truth/truth.js';
 
-export const kinds = ['plain', 'stiff', 'lightly damped', 'non-minimal', 'unstable', 'badly scaled'];
+const kinds = ['plain', 'stiff', 'lightly damped', 'non-minimal', 'unstable', 'badly scaled'];
 
 function drawPole(random, kind, discrete, isUnstable) {
   const isPair = random.uniform() < (kind === 'lightly damped' ? 0.9 : 0.5);
@@ -20,11 +20,11 @@ function drawPole(random, kind, discrete, isUnstable) {
       : 0.1 + 0.8 * random.uniform();
   const [re, im] = [(isUnstable ? 1 : -1) * ratio * size, Math.sqrt(1 - ratio ** 2) * size];
   const pole = discrete ? { re: Math.exp(re) * Math.cos(im), im: Math.exp(re) * Math.sin(im) } : { re, im };
-  return { pole, rate: Math.abs(re), frequency: im };
+  return { pole, rate: Math.abs(re) };
 }
 
-export function drawSystem(seed: number) {
-  const random = seededRandom(seed);
+/** `states` asks for a large one of that size, with one mode in twenty lightly damped. */
+export function constructed(random, seed: number, states?: number) {
   const [kind, index, discrete] = [
     kinds[seed % 6],
     Math.floor(seed / 6) % 4,
@@ -32,8 +32,21 @@ export function drawSystem(seed: number) {
   ];
   const upTo = (most) => 1 + Math.floor(most * random.uniform());
   const [inputs, outputs, count] = [upTo(3), upTo(3), 2 + upTo(seed % 5 === 0 ? 25 : 8)];
-  const modes = Array.from({ length: count }, (_, k) => {
-    const { pole, rate, frequency } = drawPole(random, kind, discrete, kind === 'unstable' && k < 2);
+  const blocks = index === 0 ? [] : [index, upTo(index)].sort();
+  const drawn = [];
+  for (let room = states - blocks.reduce((a, b) => a + b, 0); states ? room > 0 : drawn.length < count;) {
+    const isPlain = states && kind === 'lightly damped' && drawn.length % 20 > 0;
+    const next = drawPole(
+      random,
+      isPlain ? 'plain' : kind,
+      discrete,
+      kind === 'unstable' && drawn.length < 2,
+    );
+    if (next.pole.im && room === 1) continue;
+    drawn.push(next);
+    room -= next.pole.im ? 2 : 1;
+  }
+  const modes = drawn.map(({ pole, rate }, k) => {
     const size = pole.im ? 2 : 1;
     // Each mode peaks at a height between 1e-4 and 1.
     const root = Math.sqrt(rate * 10 ** (-4 * random.uniform()));
@@ -48,18 +61,8 @@ export function drawSystem(seed: number) {
           [-pole.im, pole.re],
         ]
       : [[pole.re]];
-    return {
-      pole,
-      frequency,
-      rate,
-      A,
-      B,
-      C,
-      isHidden: hidden >= 0,
-      isUnstable: kind === 'unstable' && k < 2,
-    };
+    return { pole, A, B, C, isHidden: hidden >= 0 };
   });
-  const blocks = index === 0 ? [] : [index, upTo(index)].sort();
   const isProper = index < 2 || random.uniform() < 0.5;
   const chains = blocks.map((size) => ({
     B: rowsOf(random.matrix(size, inputs)).map((row, k) => row.map((x) => (k > 0 && isProper ? 0 : 0.3 * x))),
@@ -91,35 +94,35 @@ export function drawSystem(seed: number) {
     });
   }
 
-  /** The sum over the modes and chains, in closed form. */
-  function valueAt(s) {
-    const real = (re) => ({ re, im: 0 });
-    return D.map((row, i) =>
-      row.map((d, j) => {
-        let total = real(d);
-        for (const { pole, B, C } of modes) {
-          const [x, b] = [sub(s, real(pole.re)), pole.im];
-          const direct = C[0][i] * B[0][j] + (b ? C[1][i] * B[1][j] : 0);
-          const crossed = b && b * (C[0][i] * B[1][j] - C[1][i] * B[0][j]);
-          const denominator = mul(sub(x, { re: 0, im: b }), sub(x, { re: 0, im: -b }));
-          total = sub(total, div(sub(real(-crossed), mul(x, real(direct))), denominator));
-        }
-        for (const { B, C } of chains)
-          for (let [k, power] = [0, real(1)]; k < B.length; k++, power = mul(power, s))
-            for (let r = 0; r + k < B.length; r++)
-              total = sub(total, mul(power, real(C[r][i] * B[r + k][j])));
-        return total;
-      }),
-    );
-  }
-  return {
-    kind,
-    index,
+  const shown = modes.flatMap(({ pole, B, C, isHidden }) =>
+    (pole.im ? [1, -1] : [0]).map((sign) => {
+      const part = (M, k, turn) => ({ re: M[0][k], im: sign && turn * sign * M[1][k] });
+      const share = { re: sign ? 0.5 : 1, im: 0 };
+      return {
+        pole: { re: pole.re - Number(discrete), im: sign * pole.im },
+        residue: D.map((row, i) => row.map((_, j) => mul(share, mul(part(C, i, 1), part(B, j, -1))))),
+        isHidden,
+      };
+    }),
+  );
+  const entries = (entry) => D.map((row, i) => row.map((d, j) => entry(i, j, d)));
+  const polynomial = [0, 1, 2].map((power) =>
+    entries((i, j, d) => {
+      const terms = chains.flatMap(({ B, C }) => B.slice(power).map((row, r) => C[r][i] * row[j]));
+      return terms.reduce((total, term) => total - term, power ? 0 : d);
+    }),
+  );
+  const truth = modalTruth(shown, polynomial, {
     discrete,
-    modes,
     blocks,
-    isProper,
-    valueAt,
-    system: kind === 'badly scaled' ? inOtherUnits(system, random, 30) : system,
+    degree: isProper ? 0 : index - 1,
+    order: shown.filter(({ isHidden }) => !isHidden).length,
+    // Beyond this, rounding of the data changes a model of high index.
+    top: index > 1 ? 100 : Infinity,
+  });
+  return {
+    about: `${kind}, index ${index}${discrete ? ', discrete' : ''}`,
+    make: () => (kind === 'badly scaled' ? inOtherUnits(system, random, 30) : system),
+    truth,
   };
 }
