@@ -1,6 +1,7 @@
 // Coprime factorizations: minimal proper bases [N; M] of the null space of [I, -G].
 import { unless } from '../../lib/errors.js';
-import { splitBySchur } from '../analysis/structure/decomposition.js';
+import {} from '../analysis/structure/decomposition.js';
+import { splitBySchur } from '../analysis/structure/stability-split.js';
 import { negate } from '../linalg/arithmetic.js';
 import { hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';

@@ -1,4 +1,5 @@
-import { splitBySchur } from '../analysis/structure/decomposition.js';
+import {} from '../analysis/structure/decomposition.js';
+import { splitBySchur } from '../analysis/structure/stability-split.js';
 import { checkChoice } from '../arguments/checks.js';
 import { normBound } from '../linalg/norms.js';
 import { rankEvidence, type RankEvidence, type RankOptions } from '../linalg/rank.js';

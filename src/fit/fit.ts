@@ -1,12 +1,12 @@
 // A model from a measured frequency response, with its error on points that the fit never saw.
 import { DsysError, type Warning } from '../../lib/errors.js';
-import { systemEvaluator } from '../analysis/frequency/response.js';
+import { systemEvaluator } from '../analysis/frequency/system-evaluator.js';
 import { polesAndUnstableOrder } from '../analysis/structure/decomposition.js';
 import { checkChoice, checkOptions, checkType } from '../arguments/checks.js';
 import type { OnProgress } from '../arguments/progress.js';
 import { scale } from '../linalg/arithmetic.js';
-import { complex } from '../linalg/complex.js';
 import { complexSubtract } from '../linalg/complex-matrix.js';
+import { complex } from '../linalg/complex.js';
 import { thinned } from '../linalg/dense.js';
 import { frobeniusNorm, powerOfTwo } from '../linalg/norms.js';
 import { toDense } from '../linalg/sparse.js';

@@ -3,6 +3,7 @@ import { DsysError } from '../../lib/errors.js';
 import { checkChoice } from '../arguments/checks.js';
 import { negate } from '../linalg/arithmetic.js';
 import { range, zeros } from '../linalg/dense.js';
+import { magnitudes } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { minimalBasis, polynomialNullspace } from '../polynomial/bases.js';
 import { solvePolynomialEquation } from '../polynomial/equation.js';
@@ -16,7 +17,6 @@ import {
   submatrix,
   type PolynomialMatrix,
 } from '../polynomial/matrix.js';
-import { absolute } from '../systems/identity-checks.js';
 import {
   compared,
   eliminated,
@@ -61,7 +61,7 @@ function cleanProduct(
   Q: PolynomialMatrix,
   { rankTolerance }: PolynomialJudge,
 ): PolynomialMatrix {
-  const sizes = matrixProduct(mapCoefficients(P, absolute), mapCoefficients(Q, absolute));
+  const sizes = matrixProduct(mapCoefficients(P, magnitudes), mapCoefficients(Q, magnitudes));
   return mapCoefficients(matrixProduct(P, Q), (term, power) => {
     const { data } = coefficientOf(sizes, power);
     return {

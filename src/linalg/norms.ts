@@ -17,8 +17,15 @@ export function maxAbs(a: Matrix | ComplexMatrix | Float64Array): number {
 }
 
 /** The absolute values of the entries. */
-export function magnitudes(a: DenseMatrix): DenseMatrix {
-  return { ...a, data: a.data.map(Math.abs) };
+export function magnitudes(a: DenseMatrix | ComplexMatrix): DenseMatrix {
+  const { rows, cols, data } = a;
+  const sizeAt = (_: number, k: number) => Math.hypot(data[2 * k], data[2 * k + 1]);
+  return {
+    kind: 'dense',
+    rows,
+    cols,
+    data: a.kind === 'dense' ? data.map(Math.abs) : new Float64Array(rows * cols).map(sizeAt),
+  };
 }
 
 export function frobeniusNorm(a: Matrix | ComplexMatrix | Float64Array): number {

@@ -21,6 +21,18 @@ export function sumError(a: number, b: number, total: number): number {
   return a - (total - share) + (b - share);
 }
 
+/** The leading 26 bits, whose products are exact. */
+function upperHalf(a: number): number {
+  const spread = 134217729 * a;
+  return spread - (spread - a);
+}
+
+/** What the rounded product of a and b leaves out. Both must be below 1e300. */
+export function productError(a: number, b: number): number {
+  const [topA, topB] = [upperHalf(a), upperHalf(b)];
+  return topA * topB - a * b + topA * (b - topB) + (a - topA) * topB + (a - topA) * (b - topB);
+}
+
 function exactSum(a: DenseMatrix, b: DenseMatrix): Twofold {
   const high = add(a, b);
   const low = high.data.map((total, k) => sumError(a.data[k], b.data[k], total));

@@ -40,6 +40,16 @@ export function schurForm({ A, E }: Pencil): SchurForm {
   return { A: a, E: upperPart(b), Q: vsl, Z: vsr, eigenvalues: quotients(alphar, alphai, beta) };
 }
 
+/** The form without Q and Z, at about half the cost. */
+export function triangularForm({ A, E }: Pencil): Omit<SchurForm, 'Q' | 'Z'> {
+  if (!E) {
+    const { a, wr, wi } = dgees({ a: A, jobvs: 'N' });
+    return { A: a, eigenvalues: quotients(wr, wi) };
+  }
+  const { a, b, alphar, alphai, beta } = dgges3({ a: A, b: E, jobvsl: 'N', jobvsr: 'N' });
+  return { A: a, E: upperPart(b), eigenvalues: quotients(alphar, alphai, beta) };
+}
+
 /** The eigenvalues alone, at about half the cost of the form. A matrix is balanced first; a pencil is not. */
 export function eigenvalues({ A, E }: Pencil): Complex[] {
   if (!E) {

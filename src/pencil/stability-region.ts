@@ -5,8 +5,8 @@
 // the pencil is singular to working precision on the boundary next to it, and on the way there.
 import { hessenbergSolve } from '../../lib/generated/kernels.js';
 import { scaleBy } from '../linalg/arithmetic.js';
-import { complex, distance, modulus } from '../linalg/complex.js';
 import { complexVector, fromParts } from '../linalg/complex-matrix.js';
+import { complex, distance, modulus } from '../linalg/complex.js';
 import { range } from '../linalg/dense.js';
 import { lu } from '../linalg/lu.js';
 import { frobeniusNorm, normBound } from '../linalg/norms.js';
@@ -58,6 +58,17 @@ export function isSurelyInvertible(A: DenseMatrix, roundingGrowth = 1): boolean 
   return factors !== undefined && factors.reciprocalCondition() > 1e4 * EPS * roundingGrowth;
 }
 
+/** Whether a change of the size of rounding, relative to the norms, can make a Schur form singular at a point. O(n^2) each. */
+export function singularityTest({ A, E }: Pencil, roundedNorm = 0): (point: Complex) => boolean {
+  const [normA, normE] = [Math.max(roundedNorm, normBound(A)), E ? normBound(E) : 1];
+  const probe = fromParts(seededRandom().matrix(A.rows, 1));
+  return (point) => {
+    const shifts = complexVector([point]);
+    const { b, singular } = hessenbergSolve({ h: A, hasT: E !== undefined, t: E, shifts, b: probe });
+    return singular[0] === 1 || !(frobeniusNorm(b) * ROUNDING * (normA + modulus(point) * normE) < 1);
+  };
+}
+
 /** `form` is in Schur form, with these eigenvalues. Cost: O(n^2) for each eigenvalue near the boundary. */
 export function classifyEigenvalues(
   form: Pencil & { readonly eigenvalues: readonly Complex[] },
@@ -67,13 +78,7 @@ export function classifyEigenvalues(
   const [normA, normE] = [Math.max(options.normA ?? 0, normBound(A)), E ? normBound(E) : 1];
   const reach = (pole: Complex) => (discrete ? Math.max(1, normA / normE) : normA / normE + modulus(pole));
   const margins = eigenvalues.map((pole) => stabilityMargin(pole, discrete));
-  const probe = fromParts(seededRandom().matrix(A.rows, 1));
-
-  function isSingularAt(point: Complex): boolean {
-    const shifts = complexVector([point]);
-    const { b, singular } = hessenbergSolve({ h: A, hasT: E !== undefined, t: E, shifts, b: probe });
-    return singular[0] === 1 || !(frobeniusNorm(b) * ROUNDING * (normA + modulus(point) * normE) < 1);
-  }
+  const isSingularAt = singularityTest(form, normA);
 
   let originIsClear: boolean | undefined;
   function reachesBoundary(k: number): boolean {

@@ -64,8 +64,11 @@ function errorBoundOf({ stage, partOrder, candidate, measured }: Outcome): numbe
   const own = candidate.bound ?? stage.reducer.bound?.(partOrder);
   if (own === undefined) return null;
   const bound = own + stage.assembly.distance();
-  // Symmetric models attain their bound, and rounding then decides on which side of it the error falls.
-  return measured && measured.error - measured.rounding <= bound ? Math.max(bound, measured.error) : bound;
+  const rounding = candidate.rounding?.(measured !== undefined) ?? 0;
+  if (!measured) return bound + rounding;
+  // Where the truncation is slight or attains its bound, rounding shows. The measurement says how much of its reach is real.
+  const isExplained = measured.error - measured.rounding <= bound + rounding;
+  return isExplained ? Math.max(bound, measured.error + Math.min(rounding, measured.error)) : bound;
 }
 
 export function resultOf(method: string, outcome: Outcome): Reduction<System> {

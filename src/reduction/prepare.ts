@@ -4,7 +4,7 @@ import type { Band } from '../analysis/frequency/grid.js';
 import { memoized, once } from '../linalg/once.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { isSecondOrder } from '../systems/second-order/second-order.js';
-import type { Realization, StateSpace } from '../systems/state-space/system.js';
+import type { Realization } from '../systems/state-space/system.js';
 import type { FirstOrderMethod, Goal, StructuredMethod } from './method.js';
 import type { RouteSettings } from './options.js';
 import type { Stage } from './planner.js';
@@ -17,27 +17,28 @@ import {
   type StructuredSurrogate,
   type SystemWithTerms,
 } from './problem/problem.js';
-import { sparseProblems } from './problem/sparse.js';
 import { TOLERANCE_SHARE } from './problem/sparse-surrogate.js';
+import { sparseProblems } from './problem/sparse.js';
 import type { DenseTerms } from './problem/spectrum.js';
-import { structuredProblem } from './problem/structured.js';
 import { overviewFrom, structuredAssembly, SURROGATE_MARGIN } from './problem/structured-assembly.js';
+import { structuredProblem } from './problem/structured.js';
 import type { MethodRequest } from './request.js';
 import { chooseRoute } from './route.js';
 
-function firstOrderProblems(system: StateSpace, { uses }: FirstOrderMethod, settings: RouteSettings) {
+function firstOrderProblems(given: System, { uses }: FirstOrderMethod, settings: RouteSettings) {
+  const system = toStateSpace(given);
   const route = chooseRoute(system, settings.lowRank);
   const lowRank = route !== 'dense' && sparseProblems(system, settings, uses, route === 'low-rank-or-dense');
   if (lowRank) return lowRank;
-  const problem = denseProblem(system, settings, uses !== 'matrices');
+  const problem = denseProblem(given, settings, uses !== 'matrices');
   return uses === 'interpolant'
     ? byAccuracy((accuracy) => withInterpolant(problem, accuracy, settings))
     : () => problem;
 }
 
 function firstOrderStages(system: System, method: FirstOrderMethod, { own, route }: MethodRequest) {
-  const problemFor = firstOrderProblems(toStateSpace(system), method, route);
-  const exactProblem = once(() => denseProblem(toStateSpace(system), route, method.uses !== 'matrices'));
+  const problemFor = firstOrderProblems(system, method, route);
+  const exactProblem = once(() => denseProblem(system, route, method.uses !== 'matrices'));
   const stageOn = memoized((problem: Problem): Stage<Realization> => {
     const reducer = method.prepare(problem, own);
     const plain = firstOrderAssembly(problem, reducer, method.uses !== 'matrices', route.onProgress);

@@ -41,6 +41,8 @@ export interface Candidate extends Omit<Reduced, 'part'> {
   readonly losesStability: boolean;
   /** Against the surrogate, for the search of an order. */
   estimateError(): number;
+  /** What rounding adds to the error: as a rule, or `atWorst` where that of the fastest poles has reached the slow ones. */
+  rounding?(atWorst: boolean): number;
   /** Against the original. */
   measureError(): MeasuredError;
 }

@@ -2,8 +2,8 @@
 import type { Evaluator } from '../analysis/frequency/evaluator.js';
 import { boundaryPoint, logSpaced, poleBand, type Band } from '../analysis/frequency/grid.js';
 import type { OnProgress } from '../arguments/progress.js';
-import { distance, modulus } from '../linalg/complex.js';
 import { complexSubtract } from '../linalg/complex-matrix.js';
+import { distance, modulus } from '../linalg/complex.js';
 import { spectralNorm } from '../linalg/svd.js';
 import { EPS, type Complex } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
@@ -85,6 +85,8 @@ export interface SampledModels {
   /** About the peak gain of the stable proper part. */
   readonly gain: number;
   readonly weigh?: Weigh | undefined;
+  /** Without infinite poles, the values of the original mean what they say however sensitive they are. */
+  readonly isRegular?: boolean;
   readonly onProgress?: OnProgress | undefined;
 }
 
@@ -93,7 +95,7 @@ export interface SampledModels {
  * The largest difference that was left out, where the kept parts do not explain it, is the `doubt`.
  */
 export function sampledError({ tips, others }: SamplePoints, models: SampledModels): MeasuredError {
-  const { original, reduced, gain, weigh, onProgress } = models;
+  const { original, reduced, gain, weigh, onProgress, isRegular } = models;
   const points = [...tips, ...others];
   const [exact, approximate] = [original(points, onProgress), reduced(points)];
   const none = { error: 0, rounding: 0 };
@@ -102,7 +104,7 @@ export function sampledError({ tips, others }: SamplePoints, models: SampledMode
     const [a, b] = [exact[k], approximate[k]];
     if (!a || !b) return a ? { error: Infinity, rounding: 0 } : none;
     const [ofA, ofB] = [a, b].map(({ uncertainty, sensitivity = 0 }) =>
-      Math.max(uncertainty, k < tips.length ? 0 : sensitivity),
+      Math.max(uncertainty, isRegular || k < tips.length ? 0 : sensitivity),
     );
     const [size, difference] = [spectralNorm(a.value), complexSubtract(a.value, b.value)];
     const allowance = Math.min(ofB, HARDER * ofA + KEPT_ACCURACY * size);

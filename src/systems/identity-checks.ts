@@ -1,7 +1,6 @@
 // Checks of identities between transfer functions, by their values at points that span the system's time scales.
 import { DsysError, type Warning } from '../../lib/errors.js';
 import { add, combine, multiply, scale, subtract, transposeTimes } from '../linalg/arithmetic.js';
-import { complex, modulus } from '../linalg/complex.js';
 import {
   applyToComplex,
   complexAdd,
@@ -10,10 +9,15 @@ import {
   fromParts,
   parts,
 } from '../linalg/complex-matrix.js';
-import { dense, identity, range, transpose } from '../linalg/dense.js';
+import { complex, distance, modulus } from '../linalg/complex.js';
+import { identity, range, transpose } from '../linalg/dense.js';
 import { complexLu, lu } from '../linalg/lu.js';
-import { maxAbs, normBound } from '../linalg/norms.js';
+import { magnitudes, maxAbs, normBound } from '../linalg/norms.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../linalg/types.js';
+import { stabilityMargin } from '../pencil/stability-region.js';
+import { tellingPoints } from '../pencil/telling-points.js';
+import { twofoldValues } from '../pencil/twofold-spectrum.js';
+import { CHEAP_TWOFOLD_STATES, TWOFOLD_SWEEP_STATES } from './limits.js';
 import { massMatrix, type Realization } from './state-space/system.js';
 
 /** A transfer function at some points, each value with the size that errors in it are measured against. */
@@ -52,10 +56,28 @@ export function samplePoints(system: Realization, discrete: boolean): Complex[] 
   });
 }
 
-export function absolute(a: DenseMatrix | ComplexMatrix): DenseMatrix {
-  if (a.kind === 'dense') return dense(a.rows, a.cols, a.data.map(Math.abs));
-  const sizes = new Float64Array(a.rows * a.cols).map((_, k) => Math.hypot(a.data[2 * k], a.data[2 * k + 1]));
-  return dense(a.rows, a.cols, sizes);
+/** How many points beside poles a check takes, at the cost of a factorization each. */
+const POLE_POINTS = { small: 24, large: 6 };
+/** A pole whose margin is below this share of its distance from the steady state is taken to be on the boundary. */
+const UNDAMPED = 1e-7;
+
+/** `samplePoints`, and points on the stability boundary beside the `poles`, where a change of any one of them shows. */
+export function pointsWithPoles(
+  system: Realization,
+  poles: readonly Complex[],
+  discrete: boolean,
+): Complex[] {
+  const rates = poles.map((pole) => distance(pole, complex(Number(discrete))));
+  const floor = UNDAMPED ** 2 * Math.max(Number(discrete), ...rates.filter(Number.isFinite));
+  const isDamped = (pole: Complex, k: number) =>
+    Math.abs(stabilityMargin(pole, discrete)) > UNDAMPED * rates[k] + floor;
+  const count = system.A.rows <= CHEAP_TWOFOLD_STATES ? POLE_POINTS.small : POLE_POINTS.large;
+  const isClear = (point: Complex) =>
+    poles.every((pole, k) => isDamped(pole, k) || !(distance(pole, point) < 1e-3 * rates[k]));
+  return [
+    ...samplePoints(system, discrete),
+    ...tellingPoints(poles.filter(isDamped), discrete, count).filter(isClear),
+  ];
 }
 
 /**
@@ -76,11 +98,12 @@ export function valueAt(
     );
   const states = solver.solve(fromParts(B));
   const sensitivity = (): DenseMatrix => {
-    const [X, Y] = [absolute(states), absolute(solver.solve(fromParts(transpose(C)), true))];
-    const inner = add(absolute(B), multiply(combine(1, absolute(A), modulus(point), absolute(E)), X));
-    return add(add(absolute(D), multiply(absolute(C), X)), transposeTimes(Y, inner));
+    const [X, Y] = [magnitudes(states), magnitudes(solver.solve(fromParts(transpose(C)), true))];
+    const inner = add(magnitudes(B), multiply(combine(1, magnitudes(A), modulus(point), magnitudes(E)), X));
+    return add(add(magnitudes(D), multiply(magnitudes(C), X)), transposeTimes(Y, inner));
   };
-  return { value: complexAdd(fromParts(D), applyToComplex(C, states)), sensitivity };
+  const [accurate] = A.rows <= TWOFOLD_SWEEP_STATES ? twofoldValues(system, [point]) : [];
+  return { value: accurate?.value ?? complexAdd(fromParts(D), applyToComplex(C, states)), sensitivity };
 }
 
 /** The values of a result, which are taken at face value. */

@@ -16,3 +16,9 @@ export const MODAL_SWEEP_STATES = 80;
 export const CHEAP_LU_STATES = 100;
 /** Up to this order, or the same cost in several channels, poles and zeros choose the branch of a phase: a second or two. */
 export const PHASE_ROOTS_STATES = 400;
+/** Up to this order, values in twice the working precision cost no more than refined ones. */
+export const TWOFOLD_SWEEP_STATES = 16;
+/** Up to this order, a spectrum or a value in twice the working precision takes milliseconds, and serves at the least doubt. */
+export const CHEAP_TWOFOLD_STATES = 60;
+/** Up to this order a spectrum in twice the working precision takes seconds, and serves where a check has failed. */
+export const TWOFOLD_STATES = 300;

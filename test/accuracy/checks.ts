@@ -15,6 +15,7 @@ import {
   zeros,
 } from '../../src/index.js';
 import { abs, div, mul, rowsOf, sub, transferAt } from '../support/oracle.js';
+import { preciseTransferAt } from './truth/model-value.js';
 import { gainOf, gapOf } from './truth/truth.js';
 
 export const ACCURACY = 1e-6;
@@ -28,17 +29,10 @@ const isScalar = ({ samples }) => samples[0].value.flat().length === 1;
 /** Between the library's z and the truth's z - 1. */
 const moved = ({ re, im }, { discrete }, sign: number) => ({ re: re + sign * Number(discrete), im });
 
-/** Each value to 1e-6 of itself. Where its terms cancel so that the data do not fix it, to 1e-12 of the peak. */
-function valuesMiss({ truth, spread }, valueAt, samples = truth.samples) {
-  return worst(
-    samples.map(({ point, value, gain }, k) => {
-      const gap = gapOf(valueAt(point, k), value);
-      return (
-        gap /
-        (ACCURACY * gain + (gap > ACCURACY * gain ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300))
-      );
-    }),
-  );
+/** A value is held to 1e-6 of itself. Where its terms cancel so that the data do not fix it, to 1e-12 of the peak. */
+function valueMiss({ truth, spread }, gap: number, k: number, slack = 1) {
+  const allowed = ACCURACY * slack * truth.samples[k].gain;
+  return gap / (allowed + (gap > allowed ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300));
 }
 
 const monicAt = ({ zeros, poles }, point) =>
@@ -53,14 +47,23 @@ const monicAt = ({ zeros, poles }, point) =>
  * change as much as if each root were off by 1e-6 of its size.
  */
 function factorsMiss(known, valueAt, roots) {
-  const { truth, spread } = known;
+  const { truth } = known;
   return worst(
-    truth.samples.map(({ point, value, gain }, k) => {
+    truth.samples.map(({ point, value }, k) => {
       const slack = roots.reduce((most, root) => Math.max(most, abs(root) / abs(sub(point, root))), 1);
-      const [gap, allowed] = [gapOf(valueAt(point), value), ACCURACY * slack * gain];
-      return gap / (allowed + (gap > allowed ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300));
+      return valueMiss(known, gapOf(valueAt(point), value), k, slack);
     }),
   );
+}
+
+/** The miss of a returned model at each sample. Elimination in doubles has errors of its own, so it may only acquit. */
+function modelMisses(model, truth, missOf) {
+  return truth.samples.map((sample, k) => {
+    const missBy = (evaluate) =>
+      missOf(gapOf(evaluate(model, moved(sample.point, truth, 1)), sample.value), sample, k);
+    const quick = missBy(transferAt);
+    return quick <= 1 ? quick : missBy(preciseTransferAt);
+  });
 }
 
 function reduction(method: string) {
@@ -72,10 +75,11 @@ function reduction(method: string) {
       tolerance,
     });
     const claimed = Math.min(tolerance, errorBound, 1.1 * measuredError + 1e-3 * tolerance);
-    const misses = truth.samples.map(
-      ({ point, value, gain }) =>
-        gapOf(transferAt(model, moved(point, truth, 1)), value) /
-        (claimed + ACCURACY * (truth.unstableOrder || !truth.isProper ? gain : 1e-3 * gain)),
+    const share = truth.unstableOrder || !truth.isProper ? ACCURACY : 1e-3 * ACCURACY;
+    const misses = modelMisses(
+      model,
+      truth,
+      (gap, { gain }) => gap / (claimed + share * gain + 1e-12 * truth.size),
     );
     const isKept = unstableOrder === truth.unstableOrder && stable === (unstableOrder === 0);
     return { warnings, miss: worst([...misses, exactly(isKept)]) };
@@ -141,7 +145,12 @@ export const checks = {
       system,
       truth.samples.map(({ point }) => moved(point, truth, 1)),
     );
-    return { warnings, miss: valuesMiss(known, (_, k) => rowsOf(response[k])) };
+    return {
+      warnings,
+      miss: worst(
+        truth.samples.map(({ value }, k) => valueMiss(known, gapOf(rowsOf(response[k]), value), k)),
+      ),
+    };
   },
   dcGain({ system, truth }) {
     const { gain, warnings } = dcGain(system);
@@ -188,11 +197,13 @@ export const checks = {
     const { model, warnings } = minimalRealization(system);
     if (model === toStateSpace(system) && system.kind.endsWith('ss'))
       return { warnings, miss: exactly(!(truth.order < truth.poles.length)) };
-    const miss = valuesMiss(known, (point) => transferAt(model, moved(point, truth, 1)), truth.samples);
-    return {
-      warnings,
-      miss: worst([miss, exactly(!truth.order || poles(model).finite.length === truth.order)]),
-    };
+    const order = poles(model).finite.length;
+    // A pole may go only if no value shows it. Otherwise the same is asked as of any change of coordinates.
+    const isShort = order < (truth.order ?? truth.poles.length);
+    const misses = modelMisses(model, truth, (gap, { gain }, k) =>
+      isShort ? valueMiss(known, gap, k) : gap / (ACCURACY * gain + 1e-12 * truth.size),
+    );
+    return { warnings, miss: worst([...misses, exactly(!truth.order || order === truth.order)]) };
   },
   'reduce, bt': reduction('bt'),
   'reduce, spa': reduction('spa'),

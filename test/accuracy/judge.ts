@@ -22,7 +22,9 @@ export function drawCase(family: string, seed: number) {
   const isWellConditioned = truth.samples.every(
     ({ gain }, k) => spreads[k] <= 1e-3 * ACCURACY * (gain + ACCURACY * truth.size),
   );
-  return { ...drawn, spread: (k: number) => spreads[k], isWellConditioned };
+  // A connection is made in state space, where a value far below the peak is a difference of rounded terms.
+  const floor = drawn.model?.parts ? 1e-15 * truth.size : 0;
+  return { ...drawn, spread: (k: number) => Math.max(spreads[k], floor), isWellConditioned };
 }
 
 export function judge(family: string, seed: number, only = /./) {

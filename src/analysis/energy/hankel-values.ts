@@ -3,13 +3,13 @@ import type { GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { blockMatrix } from '../../linalg/dense.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
+import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose } from '../structure/decomposition.js';
+import { decompose, splitEvidence } from '../structure/decomposition.js';
 import { lowRankGramianData } from './low-rank-gramians.js';
 
 export interface HankelSingularValues {
@@ -64,11 +64,11 @@ export function hankelSingularValues(system: System, options: AnalysisOptions = 
     };
   }
   const dense = denseArgument('hankelSingularValues', system, options, ['onProgress']);
-  const parts = decompose(dense, { ...options, forGramians: true });
+  const parts = decompose(dense, { ...options, forGramians: true, given: system });
   return {
     values: padded(singularValues(hankelMatrix(parts.gramians())), parts.stable.A.rows),
     improperValues: improperHankelValues(parts.polynomial, dense.D),
     unstableOrder: parts.unstable.A.rows,
-    ...rankEvidence(parts.rankDecisions),
+    ...splitEvidence(parts),
   };
 }

@@ -4,7 +4,7 @@ import { multiply, scale } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { blockMatrix, fromFunction, hstack, identity, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm, normBound } from '../../linalg/norms.js';
-import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
+import { rankEvidence, type RankDecision, type RankEvidence } from '../../linalg/rank.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
@@ -12,12 +12,14 @@ import { stabilityMargin } from '../../pencil/stability-region.js';
 import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
 import { denseArgument } from '../../systems/dense-argument.js';
-import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
+import type { Realization } from '../../systems/state-space/system.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { boundaryPoint, continuousPole } from '../frequency/grid.js';
 import { gainPeaks } from '../frequency/peak-gain.js';
+import { givenEvaluator } from '../frequency/system-evaluator.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose, splitBySchur, type Decomposition } from '../structure/decomposition.js';
+import { decompose, splitEvidence, type Decomposition } from '../structure/decomposition.js';
+import { splitBySchur } from '../structure/stability-split.js';
 import { hankelMatrix } from './hankel-values.js';
 import { lowRankGramianData } from './low-rank-gramians.js';
 
@@ -35,18 +37,24 @@ export interface PeakNorm extends Norm {
   readonly frequency: number | null;
 }
 
-function normOf(
-  parts: Pick<Decomposition, 'rankDecisions'>,
+function normOf(evidence: RankEvidence, value: number | Norm['infiniteBecause']): Norm {
+  return typeof value === 'number'
+    ? { norm: value, infiniteBecause: null, ...evidence }
+    : { norm: Infinity, infiniteBecause: value, ...evidence };
+}
+
+/** An infinite norm does not depend on the accuracy of the stable part. */
+function splitNorm(
+  parts: Decomposition,
   value: number | Norm['infiniteBecause'],
   warnings: Warning[] = [],
 ): Norm {
-  return {
-    ...(typeof value === 'number'
-      ? { norm: value, infiniteBecause: null }
-      : { norm: Infinity, infiniteBecause: value }),
-    ...rankEvidence(parts.rankDecisions, warnings),
-  };
+  if (typeof value === 'number') return normOf(splitEvidence(parts, warnings), value);
+  return normOf(rankEvidence(parts.rankDecisions, [...parts.warnings, ...warnings]), value);
 }
+
+const decomposed = (owner: string, given: System, options: AnalysisOptions, forGramians = false) =>
+  decompose(denseArgument(owner, given, options, ['onProgress']), { ...options, given, forGramians });
 
 /** Whether a part of the split is zero up to rounding, judged by its Markov parameters. */
 export function isHidden({ A, B, C }: Realization, { stable, unstable, condition }: Decomposition): boolean {
@@ -61,7 +69,7 @@ export function isHidden({ A, B, C }: Realization, { stable, unstable, condition
 function unstableNorm(parts: Decomposition): Norm {
   const message =
     'The unstable poles seem not to reach the outputs from the inputs. A minimal realization may have a finite norm.';
-  return normOf(
+  return splitNorm(
     parts,
     'unstable',
     isHidden(parts.unstable, parts) ? [{ code: 'HIDDEN_MODES', message }] : [],
@@ -84,9 +92,9 @@ function delayed({ A, B, C }: Realization, polynomial: Decomposition['polynomial
   };
 }
 
-/** The peak of `finite` plus the polynomial part, with its height confirmed on the original matrices. */
+/** The peak of `finite` plus the polynomial part, with its height confirmed on the system as it was given. */
 function peakNorm(
-  system: DenseSystem,
+  system: System,
   parts: Decomposition,
   finite: Realization,
   notes: Warning[] = [],
@@ -94,14 +102,17 @@ function peakNorm(
   const { discrete, polynomial } = parts;
   const [{ frequency, gain }] = gainPeaks(delayed(finite, polynomial), { discrete, certify: true });
   const canConfirm = Number.isFinite(frequency) && parts.marginalPoles.length === 0;
-  const [sample] = canConfirm ? realizationEvaluator(system)([boundaryPoint(frequency, discrete)]) : [];
+  const [sample] = canConfirm ? givenEvaluator(system)([boundaryPoint(frequency, discrete)]) : [];
   const confirmed = sample && sample.uncertainty < 1e-8 * gain ? spectralNorm(sample.value) : gain;
   const warnings = [...notes];
   if (Math.abs(confirmed - gain) > 1e-6 * gain) {
     const message = `Rounding limits the accuracy of the norm: two ways to its peak give ${gain} and ${confirmed}.`;
     warnings.push({ code: 'ILL_CONDITIONED', message });
   }
-  return { ...normOf(parts, confirmed, warnings), frequency: frequency / (Math.abs(system.sampleTime) || 1) };
+  return {
+    ...splitNorm(parts, confirmed, warnings),
+    frequency: frequency / (Math.abs(system.sampleTime) || 1),
+  };
 }
 
 /**
@@ -113,12 +124,11 @@ function peakNorm(
  * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
  */
 export function hinfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
-  const dense = denseArgument('hinfNorm', system, options, ['onProgress']);
-  const parts = decompose(dense, options);
+  const parts = decomposed('hinfNorm', system, options);
   if (parts.unstable.A.rows > 0) return { ...unstableNorm(parts), frequency: null };
   if (parts.polynomial.length > 1)
-    return { ...normOf(parts, 'improper'), frequency: parts.discrete ? null : Infinity };
-  return peakNorm(dense, parts, parts.stable);
+    return { ...splitNorm(parts, 'improper'), frequency: parts.discrete ? null : Infinity };
+  return peakNorm(system, parts, parts.stable);
 }
 
 /** The unstable part, as the poles on the boundary and those beyond it. */
@@ -139,16 +149,16 @@ function separateMarginal({ unstable, marginalPoles, discrete }: Decomposition):
  * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
  */
 export function linfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
-  const dense = denseArgument('linfNorm', system, options, ['onProgress']);
-  const parts = decompose(dense, options);
+  const parts = decomposed('linfNorm', system, options);
   const { discrete, marginalPoles } = parts;
-  if (parts.polynomial.length > 1 && !discrete) return { ...normOf(parts, 'improper'), frequency: Infinity };
-  if (marginalPoles.length === 0) return peakNorm(dense, parts, sumOfParts(parts.stable, parts.unstable));
+  if (parts.polynomial.length > 1 && !discrete)
+    return { ...splitNorm(parts, 'improper'), frequency: Infinity };
+  if (marginalPoles.length === 0) return peakNorm(system, parts, sumOfParts(parts.stable, parts.unstable));
 
   const [marginal, beyond] = separateMarginal(parts);
   if (isHidden(marginal, parts)) {
     const message = `${marginalPoles.length} poles on the stability boundary were left out, because they cancel to within rounding.`;
-    return peakNorm(dense, parts, sumOfParts(parts.stable, beyond), [{ code: 'HIDDEN_MODES', message }]);
+    return peakNorm(system, parts, sumOfParts(parts.stable, beyond), [{ code: 'HIDDEN_MODES', message }]);
   }
   const step = 1e-6 * (normBound(marginal.A) || 1);
   const beside = realizationEvaluator(marginal)(
@@ -156,7 +166,10 @@ export function linfNorm(system: System, options: AnalysisOptions = {}): PeakNor
   );
   const gains = beside.map((sample) => (sample ? spectralNorm(sample.value) : Infinity));
   const pole = continuousPole(marginalPoles[gains.indexOf(Math.max(...gains))], discrete);
-  return { ...normOf(parts, 'unstable'), frequency: Math.abs(pole.im) / (Math.abs(dense.sampleTime) || 1) };
+  return {
+    ...splitNorm(parts, 'unstable'),
+    frequency: Math.abs(pole.im) / (Math.abs(system.sampleTime) || 1),
+  };
 }
 
 /**
@@ -176,15 +189,12 @@ export function h2Norm(system: System, options: AnalysisOptions = {}): Norm {
   const large = lowRankGramianData('h2Norm', system, options);
   if (large) {
     const norm = large.unstableOrder > 0 ? 'unstable' : withPolynomial(large.polynomial, () => large.energy);
-    return normOf({ rankDecisions: [] }, norm, large.warnings);
+    return normOf(rankEvidence([], large.warnings), norm);
   }
-  const parts = decompose(denseArgument('h2Norm', system, options, ['onProgress']), {
-    ...options,
-    forGramians: true,
-  });
+  const parts = decomposed('h2Norm', system, options, true);
   if (parts.unstable.A.rows > 0) return unstableNorm(parts);
   const energy = () => frobeniusNorm(multiply(parts.stable.C, parts.gramians().controllability));
-  return normOf(parts, withPolynomial(parts.polynomial, energy));
+  return splitNorm(parts, withPolynomial(parts.polynomial, energy));
 }
 
 /**
@@ -196,15 +206,11 @@ export function hankelNorm(system: System, options: AnalysisOptions = {}): Norm 
   const large = lowRankGramianData('hankelNorm', system, options);
   if (large)
     return normOf(
-      { rankDecisions: [] },
+      rankEvidence([], large.warnings),
       large.unstableOrder > 0 ? 'unstable' : (large.values[0] ?? 0),
-      large.warnings,
     );
-  const parts = decompose(denseArgument('hankelNorm', system, options, ['onProgress']), {
-    ...options,
-    forGramians: true,
-  });
+  const parts = decomposed('hankelNorm', system, options, true);
   return parts.unstable.A.rows > 0
     ? unstableNorm(parts)
-    : normOf(parts, spectralNorm(hankelMatrix(parts.gramians())));
+    : splitNorm(parts, spectralNorm(hankelMatrix(parts.gramians())));
 }

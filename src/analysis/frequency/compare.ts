@@ -12,7 +12,8 @@ import { difference } from '../../systems/connect/interconnect.js';
 import { EXACT_COMPARISON_STATES } from '../../systems/limits.js';
 import { linfNorm } from '../energy/norms.js';
 import { gapPeaks, type Curve } from './curve.js';
-import { automaticFrequencies, boundaryPointsOf, systemEvaluator } from './response.js';
+import { automaticFrequencies, boundaryPointsOf } from './response.js';
+import { systemEvaluator } from './system-evaluator.js';
 
 export interface ComparisonOptions {
   /** In rad/s. Only these are looked at. */

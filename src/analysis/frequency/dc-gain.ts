@@ -1,22 +1,38 @@
 import type { Warning } from '../../../lib/errors.js';
+import { DsysError } from '../../../lib/errors.js';
+import type { Complex } from '../../../lib/matrix-types.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
-import { complex } from '../../linalg/complex.js';
 import { parts } from '../../linalg/complex-matrix.js';
+import { complex, distance } from '../../linalg/complex.js';
+import { fromFunction } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
+import { DATA_ROUNDING } from '../../pencil/boundary-roots.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
+import { distanceToSingular } from '../../pencil/twofold-spectrum.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
-import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
+import { CHEAP_TWOFOLD_STATES, QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { isRational } from '../../systems/rational/rational.js';
+import { coefficientWarnings, distanceToRoot, typedRoots } from '../../systems/rational/typed-roots.js';
+import type { Factors, RationalSystem } from '../../systems/rational/types.js';
+import { entryAt, factorsAt, factorsOf, fractionOf } from '../../systems/rational/values.js';
 import { hasCompanionForm } from '../../systems/second-order/companion.js';
-import { isDiscrete, isSparse, massMatrix, toDenseSystem } from '../../systems/state-space/system.js';
+import {
+  isDiscrete,
+  isSparse,
+  massMatrix,
+  toDenseSystem,
+  type Realization,
+} from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import type { AnalysisOptions } from '../options.js';
 import { laurentLimit } from './laurent-limit.js';
-import { evaluate, systemEvaluator } from './response.js';
+import { evaluate } from './response.js';
+import { systemEvaluator } from './system-evaluator.js';
 
 export interface DcGain {
   /** An entry is Infinity or -Infinity where that channel integrates. */
@@ -34,11 +50,50 @@ function aroundOne(A: DenseMatrix, E: DenseMatrix): DenseMatrix {
   };
 }
 
+/** The limit of one entry, from its roots at the steady state and the value of the others. */
+function entryLimit(system: RationalSystem, i: number, j: number): number {
+  const discrete = isDiscrete(system);
+  const rest = complex(Number(discrete));
+  const isElsewhere = (root: Complex) => distance(root, rest) > 0;
+  function factors(): Factors {
+    if (system.kind === 'zpk') return factorsOf(system, i, j);
+    const { num, den } = fractionOf(system, i, j);
+    const poles = typedRoots(den, discrete).roots;
+    return {
+      zeros: typedRoots(num, discrete, poles.filter(isElsewhere)).roots,
+      poles,
+      gain: num[0] / den[0],
+    };
+  }
+  const isClear = system.kind === 'tf' && distanceToRoot(system.den[i][j], rest) > DATA_ROUNDING;
+  const { zeros, poles, gain } = isClear ? { zeros: [], poles: [], gain: 1 } : factors();
+  if (poles.every(isElsewhere)) {
+    const { re } = entryAt(system, i, j, rest).value;
+    if (Number.isFinite(re)) return re;
+  }
+  const others = { zeros: zeros.filter(isElsewhere), poles: poles.filter(isElsewhere), gain };
+  const excess = poles.length - others.poles.length - (zeros.length - others.zeros.length);
+  const { re } = factorsAt(others, rest).value;
+  if (excess !== 0 || gain === 0)
+    return excess > 0 && gain ? (re < 0 || Object.is(re, -0) ? -Infinity : Infinity) : 0;
+  if (Number.isFinite(re)) return re;
+  throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
+}
+
+/** Whether rounding of each entry, whatever their sizes, may be all that keeps a pole of a small model from the steady state. */
+function mayIntegrate(system: Realization, discrete: boolean): boolean {
+  return (
+    system.A.rows > CHEAP_TWOFOLD_STATES ||
+    distanceToSingular(system, complex(Number(discrete))) <= 10 * DATA_ROUNDING
+  );
+}
+
 /**
  * The steady-state gain: the limit of G from the right at s = 0, or at z = 1, channel by channel.
  *
  * Method: one solve, unless there is a pole at that point. Then t = 1 / s turns that pole into a polynomial part,
- * which the staircase splits off; with delays or kernels, the Laurent series comes from values on a small circle. Cost: O(n^3), or one sparse factorization.
+ * which the staircase splits off; with delays or kernels, the Laurent series comes from values on a small circle.
+ * Fractions and factors go by their roots. Cost: O(n^3), or one sparse factorization.
  * @throws SINGULAR_PENCIL; POLE_AT_POINT for an integrating sparse system of more than 2000 states, and at a branch point.
  */
 export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
@@ -48,6 +103,10 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   function direct(): DcGain {
     const { response, warnings } = evaluate(system, [discrete ? 1 : 0]);
     return { gain: parts(response[0]).re, rankDecision: null, warnings };
+  }
+  if (isRational(system)) {
+    const gain = fromFunction(system.outputs, system.inputs, (i, j) => entryLimit(system, i, j));
+    return { gain, rankDecision: null, warnings: coefficientWarnings(system) };
   }
   if (system.kind === 'structured' && !hasCompanionForm(system)) {
     const [sample] = systemEvaluator(system)([complex(Number(discrete))]);
@@ -61,7 +120,9 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   const E = massMatrix(balanced);
   const shifted = discrete ? aroundOne(balanced.A, E) : balanced.A;
   const cancellation = Math.min(1e6, Math.max(1, maxAbs(balanced.A) / maxAbs(shifted) || 1));
-  if (isSurelyInvertible(shifted, cancellation)) return direct();
+  const isExact = options.rankTolerance === undefined;
+  if (isSurelyInvertible(shifted, cancellation) || (isExact && !mayIntegrate(balanced, discrete)))
+    return direct();
 
   // G(1 / t) = D - t H(t) with H(t) = C (tA - E)^-1 B = ... + H(-1) / t + H0 + H1 t + ...
   const { rankTolerance = defaultRankTolerance(given.states) * cancellation } = options;

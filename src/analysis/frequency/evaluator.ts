@@ -1,7 +1,6 @@
 // Evaluates the transfer function of a dense or sparse realization, choosing the cheapest sound way.
 import type { OnProgress } from '../../arguments/progress.js';
 import { combine, scale } from '../../linalg/arithmetic.js';
-import { complex, modulus } from '../../linalg/complex.js';
 import {
   applyToComplex,
   complexAdd,
@@ -10,13 +9,16 @@ import {
   complexTranspose,
   fromParts,
 } from '../../linalg/complex-matrix.js';
+import { complex, modulus } from '../../linalg/complex.js';
 import { sum, transpose } from '../../linalg/dense.js';
 import { complexLu } from '../../linalg/lu.js';
 import { maxAbs } from '../../linalg/norms.js';
-import { countNonzeros, toSparse, transposeMatrix } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
+import { countNonzeros, toSparse, transposeMatrix } from '../../linalg/sparse.js';
 import type { Complex, Matrix, SparseMatrix } from '../../linalg/types.js';
-import { BLOCKED_STATES } from '../../systems/limits.js';
+import { EPS } from '../../linalg/types.js';
+import { twofoldValues } from '../../pencil/twofold-spectrum.js';
+import { BLOCKED_STATES, CHEAP_TWOFOLD_STATES, TWOFOLD_SWEEP_STATES } from '../../systems/limits.js';
 import { massMatrix, type Realization } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import { hessenbergSolver, type HessenbergSolver } from './hessenberg-solver.js';
@@ -29,6 +31,8 @@ export type Evaluator = (points: readonly Complex[], onProgress?: OnProgress) =>
 const POINTS_WORTH_HESSENBERG = 6;
 const ENTRIES_PER_BATCH = 2 ** 19;
 const SPARSE_ENTRIES_PER_BATCH = 2 ** 21;
+/** The relative uncertainty up to which a refined value stands. */
+const SURE = 1e-10;
 const stage = 'Evaluating the transfer function';
 
 function sparseEvaluator(system: Realization<SparseMatrix>): Evaluator {
@@ -90,6 +94,25 @@ function denseEvaluator(system: Realization, typical?: readonly Complex[]): Eval
   };
 }
 
+/** Twice the working precision takes over where it is as cheap, and for a moderate order where a `plain` value is in doubt. */
+function withTwofold(system: Realization, plain: Evaluator): Evaluator {
+  const n = system.A.rows;
+  if (n > CHEAP_TWOFOLD_STATES) return plain;
+  return (points, onProgress) => {
+    const samples = n > TWOFOLD_SWEEP_STATES ? plain(points, onProgress) : points.map(() => undefined);
+    if (n <= TWOFOLD_SWEEP_STATES) onProgress?.({ stage, fraction: 0 });
+    const open = [...samples.keys()].filter((k) => {
+      const sample = samples[k];
+      return !sample || Math.max(sample.uncertainty, sample.sensitivity ?? 0) > SURE * maxAbs(sample.value);
+    });
+    twofoldValues(
+      system,
+      open.map((k) => points[k]),
+    ).forEach((sample, place) => (samples[open[place]] = sample));
+    return samples;
+  };
+}
+
 function isMostlyZero({ A, E }: Realization<Matrix>): boolean {
   return A.rows > BLOCKED_STATES && countNonzeros(A) + (E ? countNonzeros(E) : 0) < 10 * A.rows;
 }
@@ -115,13 +138,18 @@ export function realizationEvaluator(given: Realization<Matrix>, typical?: reado
   const inner = isSparse
     ? sparseEvaluator(system as Realization<SparseMatrix>)
     : denseEvaluator(system as Realization, typical);
-  const feedthrough = fromParts(D);
+  const feedthrough = fromParts(system.D);
+
+  function withFeedthrough(sample: Sample | undefined): Sample | undefined {
+    if (!sample) return undefined;
+    const uncertainty = Math.max(sample.uncertainty, EPS * maxAbs(D));
+    return { ...sample, value: complexAdd(feedthrough, sample.value), uncertainty };
+  }
+  const plain: Evaluator = (points, onProgress) => inner(points, onProgress).map(withFeedthrough);
+  const samplesAt = isSparse ? plain : withTwofold(system as Realization, plain);
+  if (!turned) return samplesAt;
   return (points, onProgress) =>
-    inner(points, onProgress).map(
-      (sample) =>
-        sample && {
-          ...sample,
-          value: complexAdd(feedthrough, turned ? complexTranspose(sample.value) : sample.value),
-        },
+    samplesAt(points, onProgress).map(
+      (sample) => sample && { ...sample, value: complexTranspose(sample.value) },
     );
 }

@@ -1,12 +1,12 @@
 // The limit of a transfer function at s = 0 or z = 1, where it cannot be evaluated.
-import { complex, distance } from '../../linalg/complex.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
+import { complex, distance } from '../../linalg/complex.js';
 import { fromFunction, range, sum } from '../../linalg/dense.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { isDiscrete } from '../../systems/state-space/system.js';
 import { poleEstimates } from './pole-estimates.js';
-import { systemEvaluator } from './response.js';
+import { systemEvaluator } from './system-evaluator.js';
 
 const POINTS = 32;
 const HIGHEST_POLE_ORDER = 8;

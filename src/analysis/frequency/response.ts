@@ -2,20 +2,18 @@ import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { formatComplex } from '../../linalg/complex.js';
+import { thinned } from '../../linalg/dense.js';
 import { readComplexList, readVector } from '../../linalg/input.js';
 import { maxAbs } from '../../linalg/norms.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
-import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
-import { regularTerms } from '../../systems/second-order/construct.js';
-import { isSecondOrder } from '../../systems/second-order/second-order.js';
-import { isStructured } from '../../systems/second-order/structured.js';
-import { ensureRegular } from '../../systems/state-space/construct.js';
-import { isDiscrete } from '../../systems/state-space/system.js';
-import { realizationEvaluator, type Evaluator } from './evaluator.js';
+import { requireSystem, type System } from '../../systems/any-system.js';
+import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
+import { isRational } from '../../systems/rational/rational.js';
+import { isDiscrete, isStateSpace } from '../../systems/state-space/system.js';
 import { boundaryPoint, continuousPole, poleBand, resonanceGrid } from './grid.js';
 import { poleEstimates } from './pole-estimates.js';
 import type { Sample } from './refined-solve.js';
-import { termsEvaluator } from './structured-response.js';
+import { givenEvaluator, systemEvaluator } from './system-evaluator.js';
 
 export interface ResponseOptions {
   readonly onProgress?: OnProgress | undefined;
@@ -33,14 +31,9 @@ export interface FrequencyResponse extends TransferValues {
 }
 
 const DOUBTFUL = 1e-6;
+/** A value that is exact for the data is in doubt all the same, if their rounding changes it by this share. */
+const UNDETERMINED = 0.1;
 const POINTS_PER_DECADE = 20;
-
-export function systemEvaluator(system: System): Evaluator {
-  if (isSecondOrder(system) || isStructured(system)) return termsEvaluator(regularTerms(system));
-  const realization = toStateSpace(system);
-  ensureRegular(realization);
-  return realizationEvaluator(realization);
-}
 
 /** The points of the stability boundary at these frequencies in rad/s. */
 export function boundaryPointsOf(system: System, frequencies: ArrayLike<number>): Complex[] {
@@ -48,17 +41,32 @@ export function boundaryPointsOf(system: System, frequencies: ArrayLike<number>)
   return Array.from(frequencies, (frequency) => boundaryPoint(frequency * step, isDiscrete(system)));
 }
 
-function accuracyWarnings(samples: readonly Sample[], place: (k: number) => string): Warning[] {
-  const sizes = samples.map(({ value }) => maxAbs(value));
-  const largest = sizes.reduce((top, size) => Math.max(top, size), 0);
-  const doubtful = [...samples.keys()].filter(
-    (k) => samples[k].uncertainty > DOUBTFUL * Math.max(sizes[k], DOUBTFUL * largest),
+/** About the peak gain of a small system: a value far below it is not expected to have all its digits. */
+function roughPeak(system: System): number {
+  const isSmall = isRational(system) || (isStateSpace(system) && system.states <= CHEAP_TWOFOLD_STATES);
+  if (!isSmall) return 0;
+  const points = boundaryPointsOf(system, thinned([...automaticFrequencies(system)], 8));
+  const isSure = (sample: Sample) => (sample.sensitivity ?? 0) <= UNDETERMINED * maxAbs(sample.value);
+  return Math.max(
+    0,
+    ...givenEvaluator(system)(points).map((sample) => (sample && isSure(sample) ? maxAbs(sample.value) : 0)),
   );
+}
+
+function accuracyWarnings(samples: readonly Sample[], place: (k: number) => string, peak = 0): Warning[] {
+  const sizes = samples.map(({ value }) => maxAbs(value));
+  const largest = sizes.reduce((top, size) => Math.max(top, size), peak);
+  const doubts = samples.map(({ uncertainty, sensitivity = 0 }, k) => {
+    const size = Math.max(sizes[k], DOUBTFUL * largest);
+    if (sizes[k] > 0 && sensitivity > UNDETERMINED * size) return Math.max(sensitivity, uncertainty);
+    return uncertainty > DOUBTFUL * size ? uncertainty : 0;
+  });
+  const doubtful = [...samples.keys()].filter((k) => doubts[k] > 0);
   if (doubtful.length === 0) return [];
   const [k] = doubtful;
   const message =
     `At ${doubtful.length} of ${samples.length} points rounding leaves fewer than 6 digits. At ${place(k)} the ` +
-    `value has the size ${sizes[k].toExponential(1)} and is uncertain by ${samples[k].uncertainty.toExponential(1)}. ` +
+    `value has the size ${sizes[k].toExponential(1)} and is uncertain by ${doubts[k].toExponential(1)}. ` +
     'That happens next to a pole, and at high frequencies for a high index.';
   return [{ code: 'ILL_CONDITIONED', message }];
 }
@@ -76,7 +84,9 @@ function valuesAt(
       `The system has a pole at ${place(k)}, so it has no finite value there. Leave that point out.`,
     );
   });
-  return { response: samples.map(({ value }) => value), warnings: accuracyWarnings(samples, place) };
+  const isDoubtful = accuracyWarnings(samples, place).length > 0;
+  const warnings = isDoubtful ? accuracyWarnings(samples, place, roughPeak(system)) : [];
+  return { response: samples.map(({ value }) => value), warnings };
 }
 
 function checkResponseOptions(owner: string, options: ResponseOptions): void {
@@ -87,7 +97,8 @@ function checkResponseOptions(owner: string, options: ResponseOptions): void {
  * G(s) = C (sE - A)^-1 B + D at complex points.
  *
  * Method: a dense system is brought to Hessenberg form once; a sparse one is analyzed once and factored at each
- * point. Every value is refined against the given matrices. Cost: O(n^3) once and O(n^2) a point when dense.
+ * point. Every value is refined against the given matrices, for small ones in twice the working precision. Fractions
+ * and factors are evaluated as they stand. Cost: O(n^3) once and O(n^2) a point when dense.
  * @throws POLE_AT_POINT, SINGULAR_PENCIL
  */
 export function evaluate(

@@ -3,7 +3,6 @@ import { zgemm } from '../../../lib/generated/blas.js';
 import { zgeev, zgesvd } from '../../../lib/generated/lapack.js';
 import { checkChoice } from '../../arguments/checks.js';
 import { scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
-import { complex, distance, divide, modulus, times } from '../../linalg/complex.js';
 import {
   applyToComplex,
   complexAt,
@@ -11,16 +10,17 @@ import {
   complexTranspose,
   fromParts,
 } from '../../linalg/complex-matrix.js';
+import { complex, distance, divide, modulus, times } from '../../linalg/complex.js';
 import { range, sum } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
 import { complexLu } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
-import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
+import type { RankDecision } from '../../linalg/rank.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose } from './decomposition.js';
+import { decompose, splitEvidence } from './decomposition.js';
 
 export interface DominanceOptions extends AnalysisOptions {
   /** Factors for the inputs and the outputs. */
@@ -88,7 +88,8 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   checkChoice('combine', options.combine, ['sum', 'max']);
   const inputs = readScaling('inputScaling', options.inputScaling, dense.inputs);
   const outputs = readScaling('outputScaling', options.outputScaling, dense.outputs);
-  const { stable, unstablePoles, discrete, rankDecisions } = decompose(dense, options);
+  const parts = decompose(dense, { ...options, given: system });
+  const { stable, unstablePoles, discrete } = parts;
   const { w, vr } = zgeev({ a: fromParts(stable.A), jobvr: 'V' });
   const basis = complexLu(vr);
   if (!basis)
@@ -129,6 +130,6 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   const level = ({ pole }: Mode) => Number(pole.re.toPrecision(10));
   return {
     modes: [...modes, ...unbounded].sort((a, b) => level(a) - level(b) || a.pole.im - b.pole.im),
-    ...rankEvidence(rankDecisions, overlapWarnings(poles, vr)),
+    ...splitEvidence(parts, overlapWarnings(poles, vr)),
   };
 }

@@ -9,7 +9,7 @@ import { complex, distance, formatComplex, modulus } from '../../linalg/complex.
 import { block, columnRange, range, rowRange } from '../../linalg/dense.js';
 import { isList, readComplexList } from '../../linalg/input.js';
 import { solve } from '../../linalg/lu.js';
-import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
+import type { RankDecision } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { schurForm } from '../../pencil/schur.js';
@@ -19,7 +19,7 @@ import { denseArgument } from '../../systems/dense-argument.js';
 import { makeSystem, type DenseSystem, type Realization } from '../../systems/state-space/system.js';
 import { hankelMatrix } from '../energy/hankel-values.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose } from './decomposition.js';
+import { decompose, splitEvidence } from './decomposition.js';
 
 export type PoleList = ArrayLike<Complex | number>;
 
@@ -124,10 +124,8 @@ export function modalBlocks(
  */
 export function blockDiagonalize(system: System, options: BlockOptions & AnalysisOptions = {}): ModalForm {
   const dense = denseArgument('blockDiagonalize', system, options, ['onProgress', 'maxCondition', 'blocks']);
-  const { stable, unstable, stablePoles, unstablePoles, polynomial, discrete, rankDecisions } = decompose(
-    dense,
-    options,
-  );
+  const parts = decompose(dense, { ...options, given: system });
+  const { stable, unstable, stablePoles, unstablePoles, polynomial, discrete } = parts;
   const describe = (part: ModalBlock, isStable: boolean) => ({
     model: makeSystem(part, dense),
     poles: part.poles,
@@ -139,6 +137,6 @@ export function blockDiagonalize(system: System, options: BlockOptions & Analysi
       ...modalBlocks(unstable, options, stablePoles).map((part) => describe(part, false)),
     ],
     polynomial,
-    ...rankEvidence(rankDecisions),
+    ...splitEvidence(parts),
   };
 }

@@ -9,6 +9,7 @@ import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { minimalForm, type RemovedStates } from '../../systems/minimal/minimal.js';
+import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { transferMismatch } from '../../systems/transform/normalized.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
@@ -28,13 +29,23 @@ export interface Properness extends RankEvidence {
   readonly degree: number;
 }
 
-function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boolean): MinimalRealization {
+function trimmed(
+  owner: string,
+  typed: System,
+  options: RankOptions,
+  keepNondynamic: boolean,
+): MinimalRealization {
+  const given = denseArgument(owner, typed, options);
   const { system, ...evidence } = minimalForm(given, {
     ...options,
     discrete: isDiscrete(given),
     keepNondynamic,
   });
-  return { model: system === given ? given : makeSystem(system, given), ...evidence };
+  return {
+    model: system === given ? given : makeSystem(system, given),
+    ...evidence,
+    warnings: [...coefficientWarnings(typed, 'isMoved'), ...evidence.warnings],
+  };
 }
 
 /**
@@ -46,7 +57,7 @@ function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boole
  * @throws SINGULAR_PENCIL; TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function irreducibleRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed(denseArgument('irreducibleRealization', system, options), options, true);
+  return trimmed('irreducibleRealization', system, options, true);
 }
 
 /**
@@ -54,7 +65,7 @@ export function irreducibleRealization(system: System, options: RankOptions = {}
  * E is the McMillan degree. Method, cost and errors are those of `irreducibleRealization`.
  */
 export function minimalRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed(denseArgument('minimalRealization', system, options), options, false);
+  return trimmed('minimalRealization', system, options, false);
 }
 
 /**

@@ -14,7 +14,7 @@ import { realizePolynomialPart } from '../../systems/minimal/polynomial-realizat
 import { makeSystem, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
 import { decoupleWithBases } from '../energy/gramian-factors.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose } from './decomposition.js';
+import { decompose, splitEvidence } from './decomposition.js';
 
 interface Evidence {
   readonly rankDecision: RankDecision | null;
@@ -80,12 +80,13 @@ export function splitFiniteInfinite(system: System, options: AnalysisOptions = {
  */
 export function splitStableUnstable(system: System, options: AnalysisOptions = {}): StableUnstableSplit {
   const dense = denseArgument('splitStableUnstable', system, options, ['onProgress']);
-  const { stable, unstable, polynomial, rankDecisions } = decompose(dense, options);
+  const parts = decompose(dense, { ...options, given: system });
+  const { stable, unstable, polynomial } = parts;
   const rest = sumOfParts(unstable, realizePolynomialPart(polynomial, options));
   return {
     stable: makeSystem(stable, dense),
     unstable: makeSystem(rest, dense),
-    ...rankEvidence(rankDecisions),
+    ...splitEvidence(parts),
   };
 }
 

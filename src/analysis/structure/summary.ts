@@ -72,9 +72,9 @@ export function summarize(system: System, options: AnalysisOptions = {}): Summar
       warnings: [],
     };
   }
-  const { index, finite, polynomial, unstablePoles, rankDecisions } = decompose(
+  const { index, finite, polynomial, unstablePoles, rankDecisions, warnings } = decompose(
     toDenseSystem(model, 'summarize'),
-    options,
+    { ...options, given: system },
   );
   return {
     ...facts,
@@ -83,6 +83,6 @@ export function summarize(system: System, options: AnalysisOptions = {}): Summar
     polynomialDegree: polynomial.length - 1,
     stable: unstablePoles.length === 0,
     unstableOrder: unstablePoles.length,
-    ...rankEvidence(rankDecisions),
+    ...rankEvidence(rankDecisions, warnings),
   };
 }

@@ -1,32 +1,35 @@
 // Conversions of any system to zeros, poles and gain, and to fractions of polynomials.
 import { DsysError } from '../../../lib/errors.js';
 import { checkOptions, checkType } from '../../arguments/checks.js';
-import { complex, distance, divide, modulus, times } from '../../linalg/complex.js';
 import { complexAt, complexVector } from '../../linalg/complex-matrix.js';
+import { complex, distance, modulus, times } from '../../linalg/complex.js';
 import { sum } from '../../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { joinEvidence } from '../../linalg/subspace.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
-import { finiteEigenvalues, kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { staircase } from '../../pencil/staircase.js';
-import { fromRoots, rootsOf } from '../../polynomial/roots.js';
-import { scalePolynomial, valueAt as polynomialAt } from '../../polynomial/scalar.js';
+import { fromRoots } from '../../polynomial/roots.js';
+import { scalePolynomial } from '../../polynomial/scalar.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
 import { selectPorts } from '../../systems/connect/assemble.js';
 import {
   GOOD_RESIDUAL,
   mismatch,
+  pointsWithPoles,
   sampledData,
-  samplePoints,
   USELESS_RESIDUAL,
   valueAt,
   verify,
   type Verified,
 } from '../../systems/identity-checks.js';
+import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
+import { withoutCommonRoots } from '../../systems/rational/arithmetic.js';
 import { makeTransferMatrix, makeZeroPoleGain } from '../../systems/rational/rational.js';
+import { coefficientWarnings, typedFactors } from '../../systems/rational/typed-roots.js';
 import type { Factors, Fraction, TransferMatrix, ZeroPoleGain } from '../../systems/rational/types.js';
+import { factorsAt, fractionAt } from '../../systems/rational/values.js';
 import {
   isDiscrete,
   makeSystem,
@@ -36,6 +39,7 @@ import {
 } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import { normalizePencil, systemPencil } from '../../systems/transform/normalized.js';
+import { invariantZeros } from './invariant-zeros.js';
 import { poles as polesOf } from './poles.js';
 
 export interface ConversionOptions extends RankOptions {
@@ -57,33 +61,23 @@ function withExactOrigin(roots: Complex[], A: DenseMatrix, E: DenseMatrix): Comp
   return roots.map((root) => (modulus(root) <= sizes[count - 1] ? complex(0) : root));
 }
 
-/** The factors are taken in turns, which keeps the product in range. */
-function factorsAt({ zeros, poles, gain }: Factors, point: Complex): Complex {
-  const from = (root: Complex) => complex(point.re - root.re, point.im - root.im);
-  let value = complex(gain);
-  for (let k = 0; k < Math.max(zeros.length, poles.length); k++) {
-    if (k < zeros.length) value = times(value, from(zeros[k]));
-    if (k < poles.length) value = divide(value, from(poles[k]));
-  }
-  return value;
-}
-
-function factorsOfEntry(
+/** The roots of `system`, which realizes the same as `given`, without the pairs that are equal to within `tolerance`. */
+function factorsOfRealization(
+  realization: Realization,
   given: Realization,
   discrete: boolean,
-  options: ConversionOptions,
+  { rankTolerance }: RankOptions,
+  tolerance?: number,
 ): Converted<Factors> {
-  const { minimal = true, rankTolerance } = options;
-  const trimmed = minimal ? minimalForm(given, { discrete, rankTolerance }) : undefined;
-  const system = balanceRealization(trimmed?.system ?? given);
+  const system = balanceRealization(realization);
   const pencil = systemPencil(normalizePencil(system).system);
-  const parts = kroneckerParts(pencil.A, pencil.E, { rankTolerance });
-  const found = polesOf(makeSystem(system, { sampleTime: 0 }), { rankTolerance });
+  const parts = invariantZeros(system, { rankTolerance });
+  const found = polesOf(makeSystem(system, { sampleTime: discrete ? -1 : 0 }), { rankTolerance });
   const original = balanceRealization(given);
-  const points = samplePoints(original, discrete);
+  const points = pointsWithPoles(original, found.finite, discrete);
   let model: Factors = { zeros: [], poles: [], gain: 0 };
-  if (parts.normalRank > system.A.rows) {
-    const zeros = withExactOrigin(finiteEigenvalues(parts), pencil.A, pencil.E);
+  if (parts.normalRank > 0) {
+    const zeros = withExactOrigin(parts.finite, pencil.A, pencil.E);
     const poles = withExactOrigin(found.finite, system.A, massMatrix(system));
     // The gain comes from the point at which the data fix the value best.
     const [best] = points
@@ -93,17 +87,46 @@ function factorsOfEntry(
         return { point, value, trust: modulus(value) / sample.sensitivity().data[0] || 0 };
       })
       .sort((a, b) => b.trust - a.trust);
-    const gain = times(best.value, factorsAt({ zeros: poles, poles: zeros, gain: 1 }, best.point)).re;
+    const gain = times(best.value, factorsAt({ zeros: poles, poles: zeros, gain: 1 }, best.point).value).re;
     if (!Number.isFinite(gain) || (gain === 0 && best.trust > 0))
       throw new DsysError(
         'OVERFLOW',
         'The gain is beyond double precision. Choose another unit of time, or stay in state space.',
       );
     model = { zeros, poles, gain: system.A.rows === 0 ? system.D.data[0] : gain };
+    if (tolerance !== undefined) model = withoutCommonRoots(model, tolerance);
   }
-  const values = points.map((point) => complexVector([factorsAt(model, point)]));
+  const values = points.map((point) => complexVector([factorsAt(model, point).value]));
   const residual = mismatch({ values, sizes: points.map(() => 0) }, sampledData(original, points));
-  return { model, residual, ...joinEvidence(trimmed, parts, found) };
+  return { model, residual, ...joinEvidence(parts, found) };
+}
+
+/** A zero and a pole of the given matrices that are this close, relatively, may be a hidden mode. */
+const SAME_ROOT = 1e-10;
+
+function factorsOfEntry(
+  given: Realization,
+  discrete: boolean,
+  options: ConversionOptions,
+): Converted<Factors> {
+  const { minimal = true, rankTolerance } = options;
+  const trimmed = minimal ? minimalForm(given, { discrete, rankTolerance }) : undefined;
+  const entry = factorsOfRealization(trimmed?.system ?? given, given, discrete, options);
+  const result = { ...entry, ...joinEvidence(trimmed, entry) };
+  if (
+    !trimmed ||
+    trimmed.system === given ||
+    given.A.rows > CHEAP_TWOFOLD_STATES ||
+    rankTolerance !== undefined
+  )
+    return result;
+  // Removing states mixes the entries, which blurs fast zeros. The given ones serve if they come to as many poles.
+  const order = entry.model.poles.length;
+  const isWhole = polesOf(makeSystem(given, { sampleTime: discrete ? -1 : 0 })).finite.length === order;
+  const direct = factorsOfRealization(given, given, discrete, options, isWhole ? undefined : SAME_ROOT);
+  const isSound =
+    direct.model.poles.length === order && direct.residual <= GOOD_RESIDUAL && entry.model.gain !== 0;
+  return isSound ? { ...direct, ...joinEvidence(trimmed, direct) } : result;
 }
 
 function checkConversion(owner: string, system: System, options: ConversionOptions): void {
@@ -124,13 +147,8 @@ export function toZeroPoleGain(system: System, options: ConversionOptions = {}):
   const exact = { residual: 0, rankDecision: null, warnings: [] };
   if (system.kind === 'zpk') return { model: system, ...exact };
   if (system.kind === 'tf') {
-    const model = makeZeroPoleGain(system, (i, j) => {
-      const [num, den] = [system.num[i][j], system.den[i][j]];
-      if (!Number.isFinite(num[0] / den[0]))
-        throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
-      return { zeros: rootsOf(num), poles: rootsOf(den), gain: num[0] / den[0] };
-    });
-    return { model, ...exact };
+    const model = makeZeroPoleGain(system, (i, j) => typedFactors(system, i, j));
+    return { model, ...exact, warnings: coefficientWarnings(system, 'isMoved') };
   }
   const given = toDenseSystem(toStateSpace(system), 'A conversion to tf or zpk');
   const entries: Converted<Factors>[] = [];
@@ -145,7 +163,7 @@ export function toZeroPoleGain(system: System, options: ConversionOptions = {}):
 }
 
 /** How far the expanded polynomials are from their factors, just outside the stability boundary next to each pole. */
-function expansionError(factors: Factors, { num, den }: Fraction, discrete: boolean): number {
+function expansionError(factors: Factors, fraction: Fraction, discrete: boolean): number {
   const roots = factors.poles.filter((pole) => pole.im >= 0 && distance(pole, complex(Number(discrete))) > 0);
   const pairs = roots.map((pole) => {
     const size = distance(pole, complex(Number(discrete)));
@@ -156,7 +174,7 @@ function expansionError(factors: Factors, { num, den }: Fraction, discrete: bool
     const point = discrete
       ? complex(radius * Math.cos(angle), radius * Math.sin(angle))
       : complex(1e-2 * size, Math.max(pole.im, size / 2));
-    return [factorsAt(factors, point), divide(polynomialAt(num, point), polynomialAt(den, point))];
+    return [factorsAt(factors, point).value, fractionAt(fraction, point).value];
   });
   const floor = 1e-6 * Math.max(...pairs.map(([value]) => modulus(value)));
   const errors = pairs.map(([value, other]) => distance(value, other) / (modulus(value) + floor || 1));

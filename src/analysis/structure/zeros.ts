@@ -3,14 +3,15 @@ import { sum } from '../../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { joinEvidence } from '../../linalg/subspace.js';
 import type { Complex } from '../../linalg/types.js';
-import { finiteEigenvalues, kroneckerParts, type KroneckerIndices } from '../../pencil/kronecker-parts.js';
+import type { KroneckerIndices } from '../../pencil/kronecker-parts.js';
+import { accurateRoots } from '../../polynomial/roots.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
 import { isRational } from '../../systems/rational/rational.js';
+import type { RationalSystem } from '../../systems/rational/types.js';
 import { isDiscrete, isStateSpace } from '../../systems/state-space/system.js';
-import { normalizePencil, systemPencil } from '../../systems/transform/normalized.js';
-import { quickZeros } from './quick-zeros.js';
+import { fractionZeros, invariantZeros } from './invariant-zeros.js';
 
 export interface ZerosOptions extends RankOptions {
   /**
@@ -32,12 +33,20 @@ export interface Zeros extends KroneckerIndices, RankEvidence {
   readonly pencilRank: number;
 }
 
+/** Those of a single fraction that is not zero. */
+function typedZeros(system: RationalSystem): readonly Complex[] | undefined {
+  if (system.inputs * system.outputs !== 1) return undefined;
+  if (system.kind === 'zpk') return system.gain[0][0] ? system.zeros[0][0] : undefined;
+  return system.num[0][0][0] ? accurateRoots(system.num[0][0]) : undefined;
+}
+
 /**
  * The invariant zeros: the points at which [A - sE, B; C, D] falls below its normal rank, with the infinite and the
  * singular structure. For an irreducible realization they are the zeros of the transfer function.
  *
  * Method: `pencilEigenvalues` of the balanced system pencil, or eigenvalues of a matrix where a well-conditioned D
- * or C B allows it. Cost: O(n^3).
+ * or C B allows it. A square system of up to 60 states is taken in twice the working precision, with ranks decided
+ * entry by entry, and a single fraction by its numerator. Cost: O(n^3).
  * @throws TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function zeros(system: System, options: ZerosOptions = {}): Zeros {
@@ -46,31 +55,17 @@ export function zeros(system: System, options: ZerosOptions = {}): Zeros {
   checkType('minimal', minimal, 'boolean');
   const trimmed = minimal ? minimalForm(given, { discrete: isDiscrete(given), rankTolerance }) : undefined;
   const realization = trimmed?.system ?? given;
-  const quick = rankTolerance === undefined ? quickZeros(realization) : undefined;
-  if (quick) {
-    const { finite, blockSize, rankDecision } = quick;
-    return {
-      finite,
-      infiniteCount: (blockSize - 1) * given.inputs,
-      infiniteBlocks: Array<number>(given.inputs).fill(blockSize),
-      rightIndices: [],
-      leftIndices: [],
-      normalRank: given.inputs,
-      pencilRank: realization.A.rows + given.inputs,
-      ...joinEvidence(trimmed, { rankDecision, warnings: [] }),
-    };
-  }
-  const { A, E } = systemPencil(normalizePencil(realization).system);
-  const parts = kroneckerParts(A, E, { rankTolerance });
-  const { rightIndices, infiniteBlocks, leftIndices, normalRank } = parts;
+  const typed = isRational(system) && !minimal && !given.E ? typedZeros(system) : undefined;
+  const found = typed ? fractionZeros(typed, given.states) : invariantZeros(realization, { rankTolerance });
+  const { finite, infiniteBlocks, rightIndices, leftIndices, normalRank } = found;
   return {
-    finite: finiteEigenvalues(parts),
+    finite: finite.sort((a, b) => a.re - b.re || a.im - b.im),
     infiniteCount: sum(infiniteBlocks) - infiniteBlocks.length,
     infiniteBlocks,
     rightIndices,
     leftIndices,
-    normalRank: normalRank - realization.A.rows,
-    pencilRank: normalRank,
-    ...joinEvidence(trimmed, parts),
+    normalRank,
+    pencilRank: normalRank + realization.A.rows,
+    ...joinEvidence(trimmed, found),
   };
 }

@@ -4,10 +4,13 @@ import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { boundaryPoint, poleBand } from '../../analysis/frequency/grid.js';
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import type { Peak } from '../../analysis/frequency/peak-search.js';
+import { givenEvaluator } from '../../analysis/frequency/system-evaluator.js';
 import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js';
+import { roundingReach } from '../../analysis/structure/rounding-reach.js';
 import type { OnProgress } from '../../arguments/progress.js';
+import { normBound } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
-import { eigenvalues } from '../../pencil/schur.js';
+import { eigenvalues, schurForm } from '../../pencil/schur.js';
 import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
 import { truncationBound } from '../balancing/square-root.js';
 import { CERTIFIED_STATES } from '../limits.js';
@@ -23,6 +26,9 @@ const BETWEEN_SAMPLES = 2;
 /** Where samples are all that is known of the distance, there are at least this many, whatever they cost. */
 const SAMPLES_OF_DISTANCE = 12;
 
+/** The Gramians and the projection add up to about this many roundings of the result. */
+const ROUNDINGS = 30;
+
 /** `hasGramians` says that the balanced model is at hand, whose truncations are then the cheapest references. */
 export function firstOrderAssembly(
   problem: Problem,
@@ -34,6 +40,7 @@ export function firstOrderAssembly(
   const { measure = absoluteMeasure(discrete), reducesUnstable, keepsStability } = reducer;
   const unstableOrder = problem.kept.unstable.A.rows;
   const kept = { ...problem.kept, ...(reducesUnstable && { unstable: zeroSystem(problem) }) };
+  const isRegular = problem.stableStates + unstableOrder === original.states;
   const truncates = hasGramians && measure.name === 'absolute';
 
   /** A model of the stable proper part that is far more accurate than any of this order. */
@@ -43,7 +50,7 @@ export function firstOrderAssembly(
   const evaluator = once(() => {
     const rates = poleBand(exact?.poles ?? eigenvalues(referenceAt(0)), discrete, 1);
     const typical = rates.map((rate) => boundaryPoint(rate, discrete));
-    return realizationEvaluator(original, typical);
+    return givenEvaluator(problem.given ?? original, typical);
   });
 
   function sampled(model: DenseSystem, reference: Realization, found: Peak[], gain: number, weigh?: Weigh) {
@@ -57,7 +64,7 @@ export function firstOrderAssembly(
     const poles = [...(exact?.poles ?? eigenvalues(reference)), ...(measure.poles?.() ?? [])];
     const points = samplePointsOf({ discrete, marginalPoles, evaluations, resonances, band, peaks, poles });
     const reduced = realizationEvaluator(model);
-    return sampledError(points, { original: evaluator(), reduced, gain, weigh, onProgress });
+    return sampledError(points, { original: evaluator(), reduced, gain, weigh, onProgress, isRegular });
   }
 
   /** What samples of the original show of the surrogate's error, in this measure. */
@@ -92,8 +99,18 @@ export function firstOrderAssembly(
       const inferred =
         measure.samples === 'error' ? peaks[0].gain - slack : peaks[0].gain + sampledDistance();
       // With infinite poles, the original has no meaningful values at high frequencies, and nothing is in doubt.
-      const isRegular = problem.stableStates + unstableOrder === original.states;
       return { ...seen, error: Math.max(seen.error, inferred), doubt: isRegular ? seen.doubt : 0 };
+    }
+    function rounding(atWorst: boolean): number {
+      const norm = atWorst && exact ? normBound(exact.proper.A) : 0;
+      const { ofValues } = roundingReach(
+        part,
+        schurForm(part),
+        own.unstableOrder > 0 ? [] : own.poles,
+        discrete,
+        norm,
+      );
+      return measure.carry?.(ROUNDINGS * (ofValues + (exact?.rounding() ?? 0))) ?? 0;
     }
     const stability = () => own.unstableOrder === 0;
     return {
@@ -105,6 +122,7 @@ export function firstOrderAssembly(
       losesStability: own.unstableOrder > 0 && !isExpected(),
       checks: { ...(keepsStability && unstableOrder === 0 && { stability }), ...reduced.checks },
       estimateError: once(() => measure.peaks(against(), reduced, false)[0].gain),
+      rounding,
       measureError,
     };
   }

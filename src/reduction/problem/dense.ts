@@ -4,12 +4,13 @@ import { decompose, type Decomposition } from '../../analysis/structure/decompos
 import { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { once } from '../../linalg/once.js';
 import { disposing } from '../../linalg/sparse-combination.js';
+import { toStateSpace, type System } from '../../systems/any-system.js';
 import { MAX_DENSE_STATES } from '../../systems/limits.js';
 import { continuousPoint } from '../../systems/operator/derived.js';
 import { hasSparseStructure } from '../../systems/operator/detect-structure.js';
 import type { Operator } from '../../systems/operator/operator.js';
 import { pencilOperator } from '../../systems/operator/pencil.js';
-import { makeSystem, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
+import { makeSystem, toDenseSystem } from '../../systems/state-space/system.js';
 import { steadyGain } from '../balancing/residualization.js';
 import { project, squareRoot } from '../balancing/square-root.js';
 import type { RouteSettings } from '../options.js';
@@ -37,10 +38,11 @@ function splitLike(
 }
 
 /** `forGramians` says that the Lyapunov Gramians will be asked for. */
-export function denseProblem(original: StateSpace, settings: RouteSettings, forGramians: boolean): Problem {
+export function denseProblem(given: System, settings: RouteSettings, forGramians: boolean): Problem {
+  const original = toStateSpace(given);
   const { rankTolerance, onProgress } = settings;
   const dense = toDenseSystem(original, 'The dense route', MAX_DENSE_STATES);
-  const parts = decompose(dense, { rankTolerance, onProgress, forGramians });
+  const parts = decompose(dense, { rankTolerance, onProgress, forGramians, given });
   const { discrete, stable, marginalPoles, rankDecisions } = parts;
   const { kept, D } = keptParts(parts.unstable, parts.polynomial, { rankTolerance });
   const proper = { ...stable, D };
@@ -60,10 +62,11 @@ export function denseProblem(original: StateSpace, settings: RouteSettings, forG
   }
 
   return {
-    ...{ original, discrete, kept, marginalPoles, rankDecisions, D, balancing, withOperator },
+    ...{ original, given, discrete, kept, marginalPoles, rankDecisions, D, balancing, withOperator },
     stableStates: stable.A.rows,
     exact: {
       proper,
+      rounding: () => parts.rounding().error,
       poles: parts.stablePoles?.concat(parts.unstablePoles.filter((pole) => !marginalPoles.includes(pole))),
     },
     provenance: () => ({
@@ -71,7 +74,7 @@ export function denseProblem(original: StateSpace, settings: RouteSettings, forG
       source: 'matrices',
       ...SAMPLES,
       notes: [],
-      warnings: densityWarnings(original),
+      warnings: [...densityWarnings(original), ...parts.warnings],
     }),
     proper: () => proper,
     balanced: () => ({ ...balancing(), truncate: (order) => project(proper, balancing().bases(order)) }),

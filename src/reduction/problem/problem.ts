@@ -9,6 +9,7 @@ import { zeros } from '../../linalg/dense.js';
 import { memoized } from '../../linalg/once.js';
 import type { RankDecision, RankOptions } from '../../linalg/rank.js';
 import type { Complex, ComplexMatrix, DenseMatrix } from '../../linalg/types.js';
+import type { System } from '../../systems/any-system.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
 import { QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
@@ -70,7 +71,14 @@ export interface Problem {
   readonly stableStates: number;
   readonly rankDecisions: readonly RankDecision[];
   /** The stable proper part itself, where the route has it, and the poles off the boundary if they are known. */
-  readonly exact?: { readonly proper: Realization; readonly poles?: Complex[] | undefined };
+  readonly exact?: {
+    readonly proper: Realization;
+    readonly poles?: Complex[] | undefined;
+    /** How far rounding has moved `proper`. */
+    rounding(): number;
+  };
+  /** The fractions or factors that `original` realizes, which are then what errors are measured against. */
+  readonly given?: System | undefined;
   provenance(): Provenance;
   /** The surrogate serves only to measure errors, and is not built unless one is asked for. */
   readonly isSurrogateOptional?: boolean;

@@ -4,11 +4,11 @@ import { add, addIdentity, addProduct, multiply, negate, scaleBy } from '../../l
 import { modulus } from '../../linalg/complex.js';
 import { at, fromFunction, range } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
+import { magnitudes } from '../../linalg/norms.js';
 import { EPS, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { requireRegular } from '../../pencil/regularity.js';
 import { eigenvalues } from '../../pencil/schur.js';
-import { absolute } from '../identity-checks.js';
 import type { Realization } from '../state-space/system.js';
 import { selectPorts, withAlgebraicStates, withCoupling } from './assemble.js';
 
@@ -21,7 +21,7 @@ function safeInverse(a: DenseMatrix, sizes: DenseMatrix): DenseMatrix | undefine
   const balanced = lu(scaleBy(rows, a, cols))?.inverse();
   if (!balanced) return undefined;
   const inverse = scaleBy(cols, balanced, rows);
-  const radius = Math.max(...eigenvalues({ A: multiply(absolute(inverse), sizes) }).map(modulus));
+  const radius = Math.max(...eigenvalues({ A: multiply(magnitudes(inverse), sizes) }).map(modulus));
   return radius <= MAX_LOOP_CONDITION ? inverse : undefined;
 }
 
@@ -34,7 +34,7 @@ export function closeLoop<M extends Matrix>(open: Realization<M>, P: DenseMatrix
   const [y, w] = [selectPorts(open, range(0, kept)), selectPorts(open, range(kept, open.C.rows))];
   const [into, output] = [multiply(y.B, P), multiply(y.D, P)];
   const exact = addIdentity(multiply(w.D, P), -1);
-  const sizes = addIdentity(multiply(absolute(w.D), absolute(P)), 1);
+  const sizes = addIdentity(multiply(magnitudes(w.D), magnitudes(P)), 1);
   const own = fromFunction(P.cols, P.cols, (i, j) =>
     Math.abs(at(exact, i, j)) > 4 * EPS * at(sizes, i, j) ? at(exact, i, j) : 0,
   );

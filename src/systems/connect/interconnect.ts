@@ -14,6 +14,8 @@ import {
 import { isList, readDense, type MatrixInput } from '../../linalg/input.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
 import { isSystem, toStateSpace, type System } from '../any-system.js';
+import { faithfulProduct } from '../rational/product.js';
+import { isRational } from '../rational/rational.js';
 import { describeTime } from '../state-space/format.js';
 import { readChannels, type Channels } from '../state-space/labels.js';
 import {
@@ -179,7 +181,11 @@ export function difference(first: Operand, second: Operand): StateSpace {
   return sum(minuend, makeSystem(scaleGain(-1, subtrahend), subtrahend));
 }
 
-/** G1 G2 ...: the signal passes the last factor first. @throws SIZE_MISMATCH */
+/**
+ * G1 G2 ...: the signal passes the last factor first. Single tf and zpk factors share out their zeros anew where that
+ * keeps more digits; their states are then mixed.
+ * @throws SIZE_MISMATCH
+ */
 export function product(...factors: Operand[]): StateSpace {
   const all = readOperands('product', factors);
   const isNumber = (k: number) => typeof factors[k] === 'number';
@@ -194,8 +200,12 @@ export function product(...factors: Operand[]): StateSpace {
     );
     return right;
   }, first);
+  const inRow = scaleGain(gain, productOfParts(first, ...others));
+  const fractions = factors.filter(isRational).filter(({ inputs, outputs }) => inputs * outputs === 1);
   return connected(
-    scaleGain(gain, productOfParts(first, ...others)),
+    fractions.length === others.length + 1
+      ? faithfulProduct(fractions, gain, inRow as Realization, commonSampleTime(all) !== 0)
+      : inRow,
     all,
     first.outputNames,
     last.inputNames,

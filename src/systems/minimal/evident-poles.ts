@@ -4,8 +4,9 @@
 // response at its own frequency, and the entries of the model fix that response to many digits.
 import { hasCode } from '../../../lib/errors.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
+import { magnitudes } from '../../linalg/norms.js';
 import type { Complex } from '../../linalg/types.js';
-import { absolute, valueAt } from '../identity-checks.js';
+import { valueAt } from '../identity-checks.js';
 import type { Realization } from '../state-space/system.js';
 
 /** The distances from the pole, relative to its size, at which G is compared, and the rise between them that shows a pole. */
@@ -18,7 +19,7 @@ function showsPole(system: Realization, pole: Complex, tolerance: number): boole
   const beside = (gap: number) => valueAt(system, complex(pole.re, pole.im + gap * modulus(pole)));
   try {
     const near = beside(NEAR);
-    const [top, base] = [near, beside(FAR)].map(({ value }) => absolute(value).data);
+    const [top, base] = [near, beside(FAR)].map(({ value }) => magnitudes(value).data);
     const rises = (k: number) => top[k] > RISE * base[k];
     return (
       top.some((_, k) => rises(k)) &&

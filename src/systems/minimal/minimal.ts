@@ -1,7 +1,8 @@
 // Irreducible and minimal realizations (Varga, "Computation of irreducible generalized state-space realizations").
 import type { Warning } from '../../../lib/errors.js';
+import type { Complex } from '../../../lib/matrix-types.js';
 import { scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
-import { columnRange, transpose } from '../../linalg/dense.js';
+import { block, columnRange, transpose } from '../../linalg/dense.js';
 import { columnNorms } from '../../linalg/norms.js';
 import {
   narrowest,
@@ -12,10 +13,13 @@ import {
 } from '../../linalg/rank.js';
 import { withoutRounding } from '../../linalg/rounding.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { regularStaircase } from '../../pencil/decouple-infinite.js';
 import { deflation, type RankReference } from '../../pencil/hidden-modes.js';
+import { eigenvalues } from '../../pencil/schur.js';
 import {
   allowedResidual,
   mismatch,
+  pointsWithPoles,
   sampled,
   sampledData,
   samplePoints,
@@ -25,6 +29,7 @@ import {
 import { transposeRealization, type Realization } from '../state-space/system.js';
 import { inGivenUnits, normalizeStates } from '../transform/normalized.js';
 import { svdCoordinates, withoutNondynamicModes } from './svd-coordinates.js';
+import { uncancelledPoles } from './uncancelled-poles.js';
 import {
   projected,
   rankReferencesOf,
@@ -100,6 +105,15 @@ function trim(start: Realization, references: RankReferences, keepNondynamic: bo
   return { system: withoutResidue(system, steps), removed, rankDecisions };
 }
 
+function finitePoles({ A, E }: Realization, steps: RankReference): Complex[] {
+  if (!E) return eigenvalues({ A });
+  const form = regularStaircase(A, E, steps);
+  return eigenvalues({
+    A: block(form.A, 0, form.rows, 0, form.rows),
+    E: block(form.E, 0, form.rows, 0, form.rows),
+  });
+}
+
 function keptWarning(count: number, residual: number): Warning {
   const message =
     `${count} states look removable, but without them the transfer function changes by ${residual.toExponential(1)} ` +
@@ -120,16 +134,19 @@ export function minimalForm(given: Realization, options: MinimalOptions): Minima
     ? [{ steps, modes }, { steps }]
     : [{ steps, modes }, { steps }, { steps: strict }];
   const removed = { uncontrollable: 0, unobservable: 0, nondynamic: 0 };
+  // A caller's tolerance says that the entries are not exact.
+  const verdicts =
+    options.rankTolerance === undefined ? uncancelledPoles(start, options.discrete) : undefined;
   let refused: (RankEvidence & { warning: Warning }) | undefined;
   let reference: { points: ReturnType<typeof samplePoints>; data: Sampled } | undefined;
   for (const references of attempts) {
-    const result = trim(start, { ...references, given: start }, options.keepNondynamic);
+    const result = trim(start, { ...references, given: start, verdicts }, options.keepNondynamic);
     const warnings = refused ? [refused.warning] : rankWarnings(result.rankDecisions);
     const evidence = { rankDecision: narrowest(result.rankDecisions), warnings };
     const count = start.A.rows - result.system.A.rows;
     if (count === 0) return { system: given, removed, residual: 0, ...evidence };
     if (!reference) {
-      const points = samplePoints(start, options.discrete);
+      const points = pointsWithPoles(start, verdicts?.poles ?? finitePoles(start, steps), options.discrete);
       reference = { points, data: sampledData(start, points) };
     }
     const residual = mismatch(sampled(result.system, reference.points), reference.data);

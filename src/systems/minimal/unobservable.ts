@@ -12,6 +12,7 @@ import { singularPencil } from '../../pencil/regularity.js';
 import { eigenvalues, reorderSchur, schurForm } from '../../pencil/schur.js';
 import type { Realization } from '../state-space/system.js';
 import { evidentPoles } from './evident-poles.js';
+import { isNeededPole, type PoleVerdicts } from './uncancelled-poles.js';
 
 /** The reference of staircases, and that of the search by eigenvectors if it is wanted. */
 export interface RankReferences {
@@ -19,6 +20,8 @@ export interface RankReferences {
   readonly modes?: RankReference | undefined;
   /** The system before any transformation. With it, no fast pole that its transfer function shows counts as hidden. */
   readonly given?: Realization | undefined;
+  /** What is known of its poles. One that is needed never counts as hidden. */
+  readonly verdicts?: PoleVerdicts | undefined;
 }
 
 /** Orthonormal columns that span a right deflating subspace in the kernel of C. */
@@ -50,14 +53,16 @@ function withoutEvidentPoles(
   basis: DenseMatrix,
   kept: PencilBlock,
   given: Realization,
-  steps: RankReference,
+  { steps, verdicts }: RankReferences,
 ): DenseMatrix {
   const { Q, Z, count } = deflation(system, basis, steps);
   const own = columnRange(Z, 0, count);
   const form = schurForm(projected(system, columnRange(Q, 0, count), own));
   const [A, E] = [kept.A, kept.E].map((M) => rowRange(M, 0, M.cols));
   const others = A.rows > 0 ? eigenvalues({ A, E }) : [];
-  const evident = evidentPoles(given, form.eigenvalues, others, steps.rankTolerance);
+  const evident = evidentPoles(given, form.eigenvalues, others, steps.rankTolerance).map(
+    (isShown, k) => isShown || (verdicts !== undefined && isNeededPole(verdicts, form.eigenvalues[k])),
+  );
   if (!evident.includes(true)) return basis;
   const sorted = reorderSchur(
     form,
@@ -67,12 +72,11 @@ function withoutEvidentPoles(
 }
 
 /** The finite eigenvalues s at which [A - sE; C] loses rank. */
-export function unobservableFinite(
-  system: Realization,
-  { steps, modes, given }: RankReferences,
-): HiddenSubspace {
+export function unobservableFinite(system: Realization, references: RankReferences): HiddenSubspace {
+  const { steps, modes, given, verdicts } = references;
   const { A, E, C } = system;
   const n = A.rows;
+  if (verdicts?.isNeeded.every(Boolean)) return { basis: zeros(n, 0), rankDecisions: [] };
   const split = E && staircaseReduction({ A, E, left: zeros(0, n), right: identity(n) }, steps);
   if (split?.leftIndices.length) throw singularPencil('it is within the rank tolerance of a singular pencil');
   const finite = split?.leading ?? { A, right: identity(n) };
@@ -85,7 +89,8 @@ export function unobservableFinite(
   );
   const basis = hstack(...found.finite.map((part) => part.right));
   return {
-    basis: given && basis.cols > 0 ? withoutEvidentPoles(system, basis, found.left, given, steps) : basis,
+    basis:
+      given && basis.cols > 0 ? withoutEvidentPoles(system, basis, found.left, given, references) : basis,
     rankDecisions: [...(split?.rankDecisions ?? []), ...found.rankDecisions],
   };
 }

@@ -2,14 +2,17 @@
 import { distance, modulus } from '../../linalg/complex.js';
 import { identity, range, select, sum, zeros } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
-import { rootsOf } from '../../polynomial/roots.js';
-import { monic } from '../../polynomial/scalar.js';
+import { boundaryFoot } from '../../pencil/boundary-roots.js';
+import { accurateRoots, MAX_ACCURATE_ROOTS, rootsOf } from '../../polynomial/roots.js';
+import { monic, type Polynomial } from '../../polynomial/scalar.js';
 import { mixPorts, staticGain, sumOfParts } from '../connect/assemble.js';
 import { minimalForm } from '../minimal/minimal.js';
 import { isDiscrete, transposeRealization, type Realization } from '../state-space/system.js';
 import { balanceRealization } from '../transform/balance.js';
 import { cascade, companionColumn, requireRealizable, sampledColumn } from './sections.js';
+import { distanceToRoot, typedRoots } from './typed-roots.js';
 import type { RationalSystem, TransferMatrix, ZeroPoleGain } from './types.js';
+import { factorsOf } from './values.js';
 
 /** Some entries of G, as a system of the full size. `roots` gives their poles and zeros. */
 interface Part {
@@ -30,10 +33,25 @@ function placed(
   return mixPorts(column, select(identity(outputs), undefined, rows), select(identity(inputs), [j]));
 }
 
+/** Coefficients that come this near to a root on the stability boundary lose digits there in every later rounding. */
+const FRAIL = 1e-5;
+
+/** A frail fraction is realized by its roots, which keep those digits. */
+function fractionColumn(nums: readonly Polynomial[], den: Polynomial, discrete: boolean): Realization {
+  const [num] = nums;
+  if (nums.length === 1 && Math.max(num.length, den.length) <= MAX_ACCURATE_ROOTS + 1) {
+    const { roots: poles } = typedRoots(den, discrete);
+    const feet = poles.map((pole) => boundaryFoot(pole, discrete)).filter((foot) => modulus(foot) > 0);
+    if (feet.some((foot) => distanceToRoot(den, foot) < FRAIL))
+      return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);
+  }
+  return (discrete ? sampledColumn : companionColumn)(nums, den);
+}
+
 /** The entries of a column (of a row, if `transposed`) that have the same denominator share their states. */
 function fractionParts(whole: TransferMatrix, transposed: boolean): Part[] {
   const { num, den, outputs, inputs } = whole;
-  const column = isDiscrete(whole) ? sampledColumn : companionColumn;
+
   const [height, width] = transposed ? [inputs, outputs] : [outputs, inputs];
   return range(0, width).flatMap((j) => {
     const [top, bottom] = [num, den].map((grid) =>
@@ -47,7 +65,7 @@ function fractionParts(whole: TransferMatrix, transposed: boolean): Part[] {
     return [...groups.values()].map((rows) => {
       const shared = bottom[rows[0]];
       const nums = rows.map((i) => top[i].map((value) => value * (shared[0] / bottom[i][0])));
-      const system = placed(column(nums, shared), rows, j, height, width);
+      const system = placed(fractionColumn(nums, shared, isDiscrete(whole)), rows, j, height, width);
       return {
         system: transposed ? transposeRealization(system) : system,
         roots: () => ({ poles: rootsOf(shared), zeros: rootsOf(nums[0]) }),
@@ -59,7 +77,7 @@ function fractionParts(whole: TransferMatrix, transposed: boolean): Part[] {
 function factorParts(system: ZeroPoleGain): Part[] {
   return system.gain.flatMap((row, i) =>
     row.flatMap((gain, j) => {
-      const entry = { zeros: system.zeros[i][j], poles: system.poles[i][j], gain };
+      const entry = factorsOf(system, i, j);
       return gain
         ? [
             {

@@ -1,0 +1,67 @@
+// The roots that the coefficients of a fraction stand for, and how firmly they do.
+import type { Warning } from '../../../lib/errors.js';
+import { DsysError } from '../../../lib/errors.js';
+import type { Complex } from '../../../lib/matrix-types.js';
+import { modulus } from '../../linalg/complex.js';
+import { boundaryRoots, boundaryWarning, DATA_ROUNDING } from '../../pencil/boundary-roots.js';
+import { accurateRoots } from '../../polynomial/roots.js';
+import type { Polynomial } from '../../polynomial/scalar.js';
+import type { System } from '../any-system.js';
+import { isDiscrete } from '../state-space/system.js';
+import type { Factors, RationalSystem } from './types.js';
+import { compensatedValue, factorsOf, fractionOf } from './values.js';
+
+/** A change of the response below this is not worth a word. */
+const UNNOTICED = 1e-7;
+
+export interface TypedRoots {
+  /** Exact for the coefficients, except that those which rounding has moved off the stability boundary are back on it. */
+  readonly roots: Complex[];
+  /** Whether rounding of the coefficients leaves it open which roots are on the boundary. */
+  readonly isDoubtful: boolean;
+  /** Whether that doubt has changed the roots. */
+  readonly isMoved: boolean;
+}
+
+/** The least relative change of each coefficient that puts a root at this point. */
+export function distanceToRoot(p: Polynomial, point: Complex): number {
+  const { value, terms } = compensatedValue(p, point);
+  return terms && modulus(value) / terms;
+}
+
+/** Only roots that stand well apart from all points `beside` are moved. Cost: that of `accurateRoots`. */
+export function typedRoots(p: Polynomial, discrete: boolean, beside: readonly Complex[] = []): TypedRoots {
+  const exact = accurateRoots(p);
+  const isRootAt = (point: Complex) => distanceToRoot(p, point) <= DATA_ROUNDING;
+  const { places, change, isOpen } = boundaryRoots(exact, { discrete, isRootAt, beside });
+  return {
+    roots: exact.map((root, k) => places[k] ?? root),
+    isDoubtful: isOpen || change > UNNOTICED,
+    isMoved: change > UNNOTICED,
+  };
+}
+
+/** Entry (i, j) by its roots. @throws OVERFLOW */
+export function typedFactors(system: RationalSystem, i: number, j: number): Factors {
+  if (system.kind === 'zpk') return factorsOf(system, i, j);
+  const { num, den } = fractionOf(system, i, j);
+  const gain = num[0] / den[0];
+  if (!Number.isFinite(gain)) throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
+  return { zeros: accurateRoots(num), poles: typedRoots(den, isDiscrete(system)).roots, gain };
+}
+
+/**
+ * For a tf whose coefficients do not decide its stability; no other kind of system has any. A result that makes no
+ * claim about stability needs one only if roots were moved.
+ */
+export function coefficientWarnings(
+  system: System,
+  when: 'isDoubtful' | 'isMoved' = 'isDoubtful',
+): Warning[] {
+  if (system.kind !== 'tf') return [];
+  const { num, den } = system;
+  const distinct = new Set(den.flatMap((row, i) => row.filter((_, j) => num[i][j][0] !== 0)));
+  return [...distinct].some((p) => typedRoots(p, isDiscrete(system))[when])
+    ? [boundaryWarning('coefficients')]
+    : [];
+}
