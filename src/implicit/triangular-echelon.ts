@@ -2,10 +2,9 @@
 import { addProduct, multiply, subtract } from '../linalg/arithmetic.js';
 import { at, columnRange, fromFunction, identity, range, rowRange, vstack } from '../linalg/dense.js';
 import { readDense, type MatrixInput } from '../linalg/input.js';
-import { maxAbs } from '../linalg/norms.js';
+import { magnitudes, maxAbs } from '../linalg/norms.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { absolute } from '../systems/identity-checks.js';
 import { checked, judgeFor, type Checked } from './system.js';
 
 export interface TriangularEchelon extends Checked {
@@ -28,11 +27,11 @@ export function triangularEchelon(A: MatrixInput, options: RankOptions = {}): Tr
   const judge = judgeFor('triangularEchelon', options);
   const given = readDense('A', A);
   const { rows, cols } = given;
-  const magnitudes = absolute(given);
+  const entrySizes = magnitudes(given);
   let work = vstack(given, identity(cols));
   const pivots = range(0, cols).map((j) => {
     const column = columnRange(work, j, j + 1);
-    const terms = multiply(magnitudes, absolute(rowRange(column, rows))).data;
+    const terms = multiply(entrySizes, magnitudes(rowRange(column, rows))).data;
     const isNonzero = (i: number) =>
       column.data[i] !== 0 &&
       judge.rank('an entry of the echelon form', Float64Array.of(Math.abs(column.data[i])), terms[i]) > 0;
@@ -50,7 +49,7 @@ export function triangularEchelon(A: MatrixInput, options: RankOptions = {}): Tr
     return pivot;
   });
   const [echelon, U] = [rowRange(work, 0, rows), rowRange(work, rows)];
-  const sizes = multiply(magnitudes, absolute(U)).data;
+  const sizes = multiply(entrySizes, magnitudes(U)).data;
   const residual = maxAbs(
     subtract(multiply(given, U), echelon).data.map((error, k) => error && error / sizes[k]),
   );
