@@ -11,6 +11,8 @@ import { EPS } from '../linalg/types.js';
 
 /** The relative error of an entry that a few operations have made. */
 export const DATA_ROUNDING = 30 * EPS;
+/** A root stays in doubt if even this much would do. */
+const LAST_DIGIT = 4 * EPS;
 /** A cluster is this much narrower than its distance from other roots, and its centre is this much nearer to the boundary still. */
 const ISOLATION = 1e-2;
 /** A response is looked at from this share of the distance to the next root on. */
@@ -22,8 +24,8 @@ export interface RoundedRoots {
   readonly discrete: boolean;
   /** The size that errors of roots near the origin refer to. */
   readonly scale?: number;
-  /** Whether rounding of the data can put a root at this point. */
-  isRootAt(point: Complex): boolean;
+  /** The least relative change of each entry that puts a root at this point. Above `DATA_ROUNDING` any value will do. */
+  distanceAt(point: Complex): number;
   /** Further points from which a cluster must stand apart. */
   readonly beside?: readonly Complex[];
 }
@@ -58,11 +60,13 @@ function changeAt(offsets: readonly Complex[], gap: number): number {
 
 export function boundaryRoots(roots: readonly Complex[], data: RoundedRoots): BoundaryRoots {
   const { discrete, scale = 0, beside = [] } = data;
-  const isRootAt = memoized(data.isRootAt, ({ re, im }) => `${re} ${Math.abs(im)}`);
+  const distanceAt = memoized(data.distanceAt, ({ re, im }) => `${re} ${Math.abs(im)}`);
   // The point between shows that it is this root which can get there.
-  const reaches = (root: Complex, point: Complex) =>
-    distance(root, point) <= 4 * EPS * modulus(point) ||
-    (isRootAt(point) && isRootAt(plus(point, times(complex(0.382), minus(root, point)))));
+  const reaches = (root: Complex, point: Complex, rounding = DATA_ROUNDING) =>
+    distance(root, point) <= LAST_DIGIT * modulus(point) ||
+    [point, plus(point, times(complex(0.382), minus(root, point)))].every(
+      (place) => distanceAt(place) <= rounding,
+    );
   const all = [...roots.keys()];
   const movable = all.filter((k) => reaches(roots[k], boundaryFoot(roots[k], discrete)));
   const places: BoundaryRoots['places'] = roots.map(() => undefined);
@@ -101,7 +105,13 @@ export function boundaryRoots(roots: readonly Complex[], data: RoundedRoots): Bo
       );
     });
   }
-  return { places, change, isOpen: movable.some((k) => !places[k]) };
+  return {
+    places,
+    change,
+    isOpen: movable.some(
+      (k) => !places[k] && reaches(roots[k], boundaryFoot(roots[k], discrete), LAST_DIGIT),
+    ),
+  };
 }
 
 /** For roots whose stability rests on digits that the `data` do not have. */

@@ -63,12 +63,13 @@ function shortcomings(result: Omit<Reduction<System>, 'warnings'>, outcome: Outc
 function errorBoundOf({ stage, partOrder, candidate, measured }: Outcome): number | null {
   const own = candidate.bound ?? stage.reducer.bound?.(partOrder);
   if (own === undefined) return null;
-  const bound = own + stage.assembly.distance();
-  const rounding = candidate.rounding?.(measured !== undefined) ?? 0;
-  if (!measured) return bound + rounding;
+  const bound = own + stage.assembly.distance() + (candidate.rounding?.(false) ?? 0);
+  if (!measured || measured.error <= bound) return bound;
   // Where the truncation is slight or attains its bound, rounding shows. The measurement says how much of its reach is real.
-  const isExplained = measured.error - measured.rounding <= bound + rounding;
-  return isExplained ? Math.max(bound, measured.error + Math.min(rounding, measured.error)) : bound;
+  const reach = candidate.rounding?.(true) ?? 0;
+  return measured.error - measured.rounding <= bound + reach
+    ? measured.error + Math.min(reach, measured.error)
+    : bound;
 }
 
 export function resultOf(method: string, outcome: Outcome): Reduction<System> {

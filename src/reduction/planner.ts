@@ -96,7 +96,13 @@ function toTolerance<Part>(start: Stage<Part>, tolerance: number): Choice<Part> 
   const [orders, { bound }] = [ordersOf(stage), stage.reducer];
   if (!bound) return searchOrder(stage, tolerance);
   const allowed = tolerance - stage.assembly.distance();
-  return choose(stage, orders.find((order) => bound(order) <= allowed) ?? orders[orders.length - 1]);
+  const within = (limit: number) =>
+    orders.find((order) => bound(order) <= limit) ?? orders[orders.length - 1];
+  const first = choose(stage, within(allowed));
+  // The bound that is reported includes rounding. If that takes more than its share, only measuring can tell.
+  const rounding = first.candidate.rounding?.(false) ?? 0;
+  const order = rounding <= MOST_DISTANCE * allowed ? within(allowed - rounding) : first.partOrder;
+  return order === first.partOrder ? first : choose(stage, order);
 }
 
 /** Measures the error, and raises the order while that brings it nearer to a tolerance that was missed. */

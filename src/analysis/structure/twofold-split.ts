@@ -7,13 +7,7 @@ import { select, zeros } from '../../linalg/dense.js';
 import { maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { EPS } from '../../linalg/types.js';
 import type { Pencil } from '../../pencil/balance.js';
-import {
-  boundaryRoots,
-  boundaryWarning,
-  DATA_ROUNDING,
-  SLIGHT_CHANGE,
-  type BoundaryRoots,
-} from '../../pencil/boundary-roots.js';
+import { boundaryRoots, boundaryWarning, SLIGHT_CHANGE } from '../../pencil/boundary-roots.js';
 import { stabilityMargin, type Stability } from '../../pencil/stability-region.js';
 import { distanceToSingular, twofoldSchur } from '../../pencil/twofold-spectrum.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
@@ -36,19 +30,20 @@ export interface ClassifiedPoles {
  * The stability of eigenvalues that are exact for `pencil`, by what rounding of each entry can do. `mayBeSingularAt` is a
  * cheap test that holds wherever that can make the pencil singular; for a large one it has the last word at most points.
  */
-export function entrywiseStability(
+function entrywiseStability(
   pencil: Pencil,
   poles: readonly Complex[],
   discrete: boolean,
-  mayBeSingularAt: (point: Complex) => boolean = () => true,
-): BoundaryRoots & Pick<ClassifiedPoles, 'classes' | 'warnings'> {
+  mayBeSingularAt: (point: Complex) => boolean,
+): Pick<ClassifiedPoles, 'classes' | 'warnings'> {
   let tests = Math.max(2, TEST_BUDGET / pencil.A.rows ** 3);
-  const isRootAt = (point: Complex) =>
-    mayBeSingularAt(point) && (tests-- < 1 || distanceToSingular(pencil, point) <= DATA_ROUNDING);
+  function distanceAt(point: Complex): number {
+    if (!mayBeSingularAt(point)) return Infinity;
+    return tests-- < 1 ? 0 : distanceToSingular(pencil, point);
+  }
   const scale = normBound(pencil.A) / ((pencil.E && normBound(pencil.E)) || 1);
-  const found = boundaryRoots(poles, { discrete, isRootAt, scale });
+  const found = boundaryRoots(poles, { discrete, distanceAt, scale });
   return {
-    ...found,
     classes: poles.map((pole, k) => {
       const margin = stabilityMargin(pole, discrete);
       return found.places[k] || Math.abs(margin) <= EPS * modulus(pole)

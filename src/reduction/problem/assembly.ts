@@ -9,7 +9,7 @@ import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js
 import { roundingReach } from '../../analysis/structure/rounding-reach.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { normBound } from '../../linalg/norms.js';
-import { once } from '../../linalg/once.js';
+import { memoized, once } from '../../linalg/once.js';
 import { eigenvalues, schurForm } from '../../pencil/schur.js';
 import type { DenseSystem, Realization } from '../../systems/state-space/system.js';
 import { truncationBound } from '../balancing/square-root.js';
@@ -26,8 +26,8 @@ const BETWEEN_SAMPLES = 2;
 /** Where samples are all that is known of the distance, there are at least this many, whatever they cost. */
 const SAMPLES_OF_DISTANCE = 12;
 
-/** The Gramians and the projection add up to about this many roundings of the result. */
-const ROUNDINGS = 30;
+/** The Gramians and the projection add up to about so many roundings of the result. */
+const ROUNDINGS = { usual: 4, worst: 1000 };
 
 /** `hasGramians` says that the balanced model is at hand, whose truncations are then the cheapest references. */
 export function firstOrderAssembly(
@@ -110,7 +110,9 @@ export function firstOrderAssembly(
         discrete,
         norm,
       );
-      return measure.carry?.(ROUNDINGS * (ofValues + (exact?.rounding() ?? 0))) ?? 0;
+      return (
+        measure.carry?.(ROUNDINGS[atWorst ? 'worst' : 'usual'] * (ofValues + (exact?.rounding() ?? 0))) ?? 0
+      );
     }
     const stability = () => own.unstableOrder === 0;
     return {
@@ -122,7 +124,7 @@ export function firstOrderAssembly(
       losesStability: own.unstableOrder > 0 && !isExpected(),
       checks: { ...(keepsStability && unstableOrder === 0 && { stability }), ...reduced.checks },
       estimateError: once(() => measure.peaks(against(), reduced, false)[0].gain),
-      rounding,
+      rounding: memoized(rounding),
       measureError,
     };
   }

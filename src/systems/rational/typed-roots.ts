@@ -3,7 +3,7 @@ import type { Warning } from '../../../lib/errors.js';
 import { DsysError } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
 import { modulus } from '../../linalg/complex.js';
-import { boundaryRoots, boundaryWarning, DATA_ROUNDING } from '../../pencil/boundary-roots.js';
+import { boundaryRoots, boundaryWarning } from '../../pencil/boundary-roots.js';
 import { accurateRoots } from '../../polynomial/roots.js';
 import type { Polynomial } from '../../polynomial/scalar.js';
 import type { System } from '../any-system.js';
@@ -32,8 +32,8 @@ export function distanceToRoot(p: Polynomial, point: Complex): number {
 /** Only roots that stand well apart from all points `beside` are moved. Cost: that of `accurateRoots`. */
 export function typedRoots(p: Polynomial, discrete: boolean, beside: readonly Complex[] = []): TypedRoots {
   const exact = accurateRoots(p);
-  const isRootAt = (point: Complex) => distanceToRoot(p, point) <= DATA_ROUNDING;
-  const { places, change, isOpen } = boundaryRoots(exact, { discrete, isRootAt, beside });
+  const distanceAt = (point: Complex) => distanceToRoot(p, point);
+  const { places, change, isOpen } = boundaryRoots(exact, { discrete, distanceAt, beside });
   return {
     roots: exact.map((root, k) => places[k] ?? root),
     isDoubtful: isOpen || change > UNNOTICED,
