@@ -58,6 +58,14 @@ function factorsMiss(known, valueAt, roots) {
 
 /** The miss of a returned model at each sample. Elimination in doubles has errors of its own, so it may only acquit. */
 function modelMisses(model, truth, missOf) {
+  // Plain JavaScript would take minutes, and `evaluate` is itself held to the truth on models of this size.
+  if (model.states > 60) {
+    const { response } = evaluate(
+      model,
+      truth.samples.map(({ point }) => moved(point, truth, 1)),
+    );
+    return truth.samples.map((sample, k) => missOf(gapOf(rowsOf(response[k]), sample.value), sample, k));
+  }
   return truth.samples.map((sample, k) => {
     const missBy = (evaluate) =>
       missOf(gapOf(evaluate(model, moved(sample.point, truth, 1)), sample.value), sample, k);
@@ -110,11 +118,17 @@ export const checks = {
     const { finite, warnings } = zeros(system, { minimal: false });
     const roots = { zeros: finite.map((zero) => moved(zero, truth, -1)), poles: truth.poles };
     const strongest = truth.samples.reduce((a, b) => (b.gain > a.gain ? b : a));
-    const gain = div(strongest.value[0][0], monicAt(roots, strongest.point));
-    return {
-      warnings,
-      miss: factorsMiss(known, (point) => [[mul(gain, monicAt(roots, point))]], roots.zeros),
-    };
+    // Each factor is taken relative to its value there, which keeps a product of hundreds in range.
+    const change = (root, point) => div(sub(point, root), sub(strongest.point, root));
+    const valueAt = (point) =>
+      roots.poles.reduce(
+        (value, pole, k) =>
+          div(roots.zeros[k] ? mul(value, change(roots.zeros[k], point)) : value, change(pole, point)),
+        roots.zeros
+          .slice(roots.poles.length)
+          .reduce((value, zero) => mul(value, change(zero, point)), strongest.value[0][0]),
+      );
+    return { warnings, miss: factorsMiss(known, (point) => [[valueAt(point)]], roots.zeros) };
   },
   toZeroPoleGain(known) {
     const { system, truth } = known;

@@ -7,6 +7,7 @@ import { ACCURACY, checks } from './checks.js';
 import { withDraws } from './families/designs.js';
 import { families } from './families/index.js';
 import { gapOf } from './truth/truth.js';
+import { NUDGE } from './typed.js';
 
 export const verdicts = ['right', 'right, warned', 'off, warned', 'refused', 'wrong in silence'];
 
@@ -16,7 +17,7 @@ export function drawCase(family: string, seed: number) {
   const { truth } = drawn;
   const twin = drawn.twin?.();
   const spreads = truth.samples.map(({ point, value }) =>
-    twin ? gapOf(twin.valueAt(point), value) : 1e-15 * truth.size,
+    twin ? gapOf(twin.valueAt(point), value) / NUDGE : 1e-15 * truth.size,
   );
   // One rounding of each number moves the response by less than a thousandth of the accuracy that is asked for.
   const isWellConditioned = truth.samples.every(

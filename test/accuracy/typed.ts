@@ -72,14 +72,16 @@ const forms = {
 const formOf = ({ form, parts, isMatlab }) =>
   parts ? `${isMatlab ? 'MATLAB ' : ''}${form}(${[...new Set(parts.map(formOf))]})` : form;
 
+/** Single rounding errors take too few values, and those of two terms that cancel would often be equal. */
+export const NUDGE = 256;
+
 /**
- * A case of the run. Its `twin` has every number but 0, 1 and -1 moved by a rounding error, and so shows what the data
+ * A case of the run. Its `twin` has every number but 0, 1 and -1 moved by `NUDGE` rounding errors, and so shows what the data
  * determine. The `facts` may count the `integrators`, and give the minimal `order`.
  */
 export function typedCase(about: string, model, random, { sampleTime = 0, integrators = 0, ...facts } = {}) {
   const { make, exact: fractions } = forms[model.form];
-  const nudge = (x: number) =>
-    Math.abs(x) === 1 ? x : x * (1 + Math.sign(random.normal()) * Number.EPSILON);
+  const nudge = (x: number) => (Math.abs(x) === 1 ? x : x * (1 + NUDGE * random.normal() * Number.EPSILON));
   const truthWith = (read) => ({
     ...fractionTruth(fractions(model, read), sampleTime !== 0, integrators),
     ...facts,

@@ -8,7 +8,7 @@ import { sumError } from '../../linalg/twofold.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
 import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
-import { productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
+import { mixPorts, productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
 import { MAX_DENSE_STATES } from '../limits.js';
 import type { Realization } from '../state-space/system.js';
 import type { Factors } from './types.js';
@@ -107,7 +107,18 @@ function sectionsOf({ zeros, poles }: Factors): { sections: Section[]; spare: Se
     .map((pole): Section => ({ poles: group(pole), zeros: [] }));
   const spare: Section = { poles: [], zeros: [] };
   const remove = (section: Section) => sections.splice(sections.indexOf(section), 1)[0];
-  for (const zero of [...zeros.filter(({ im }) => im > 0), ...zeros.filter(({ im }) => im === 0)]) {
+  // A zero that nearly cancels a pole has the first choice: apart, the two would make large terms that cancel.
+  const nearestFirst = zeros
+    .map((zero) => ({
+      zero,
+      gap: poles.reduce((least, pole) => Math.min(least, distance(pole, zero)), Number.MAX_VALUE),
+    }))
+    .sort((a, b) => a.gap - b.gap)
+    .map(({ zero }) => zero);
+  for (const zero of [
+    ...nearestFirst.filter(({ im }) => im > 0),
+    ...nearestFirst.filter(({ im }) => im === 0),
+  ]) {
     const open = sections
       .filter((section) => section.zeros.length < section.poles.length)
       .sort((a, b) => distance(a.poles[0], zero) - distance(b.poles[0], zero));
@@ -162,5 +173,6 @@ export function cascade(entry: Factors, discrete: boolean): Realization {
     some.length > 1
       ? productOfParts(joined(some.slice(0, some.length / 2)), joined(some.slice(some.length / 2)))
       : (some[0] ?? staticGain(identity(1)));
-  return scaleGain(gain, joined(parts));
+  // B and D hold only powers of two, so the gain enters them without rounding.
+  return mixPorts(joined(parts), undefined, matrixOf([[gain]]));
 }

@@ -3,6 +3,7 @@ import type { Warning } from '../../../lib/errors.js';
 import { DsysError } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
 import { modulus } from '../../linalg/complex.js';
+import { powerOfTwo } from '../../linalg/norms.js';
 import { boundaryRoots, boundaryWarning } from '../../pencil/boundary-roots.js';
 import { accurateRoots } from '../../polynomial/roots.js';
 import type { Polynomial } from '../../polynomial/scalar.js';
@@ -29,6 +30,10 @@ export function distanceToRoot(p: Polynomial, point: Complex): number {
   return terms && modulus(value) / terms;
 }
 
+/** Coefficients that all leave their last four bits unused, as whole numbers and binary fractions do, are exact. */
+const isRounded = (p: Polynomial): boolean =>
+  p.some((a) => !Number.isInteger((a / powerOfTwo(Math.abs(a) / Math.SQRT2)) * 2 ** 48));
+
 /** Only roots that stand well apart from all points `beside` are moved. Cost: that of `accurateRoots`. */
 export function typedRoots(p: Polynomial, discrete: boolean, beside: readonly Complex[] = []): TypedRoots {
   const exact = accurateRoots(p);
@@ -36,7 +41,7 @@ export function typedRoots(p: Polynomial, discrete: boolean, beside: readonly Co
   const { places, change, isOpen } = boundaryRoots(exact, { discrete, distanceAt, beside });
   return {
     roots: exact.map((root, k) => places[k] ?? root),
-    isDoubtful: isOpen || change > UNNOTICED,
+    isDoubtful: (isOpen && isRounded(p)) || change > UNNOTICED,
     isMoved: change > UNNOTICED,
   };
 }

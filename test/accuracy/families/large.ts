@@ -1,5 +1,6 @@
 // Models on both sides of each size at which the library changes its method, with their modes in closed form.
-import { dss, sparse } from '../../../src/index.js';
+import { dss, matrix } from '../../../src/index.js';
+import { toSparse } from '../../../src/linalg/sparse.js';
 import * as reduction from '../../../src/reduction/limits.js';
 import * as analysis from '../../../src/systems/limits.js';
 import { div, sub } from '../../support/oracle.js';
@@ -10,7 +11,7 @@ import { grid, list, real } from './designs.js';
 const LARGEST = 600;
 /** A limit itself is on one side or the other, so each has a size below and one above it. */
 const sizes = [...new Set([...Object.values(analysis), ...Object.values(reduction)])]
-  .filter((limit) => limit >= 50 && limit <= LARGEST)
+  .filter((limit) => limit >= 16 && limit <= LARGEST)
   .sort((a, b) => a - b)
   .flatMap((limit) => [limit - 2, limit + 2]);
 
@@ -26,10 +27,11 @@ const stringModes = (n: number) =>
 const stringEntry = (i: number, j: number) => (i === j ? 2 : -Number(Math.abs(i - j) === 1));
 
 function modalCase(about: string, random, matrices, modes, sampleTime = 0) {
-  const stored = random.chance(0.5) ? sparse : (M) => M;
+  const isSparse = random.chance(0.5);
+  const stored = (M) => (isSparse ? toSparse(matrix(M)) : M);
   const { A, E, B, C } = matrices;
   return {
-    about: `${about}, ${stored === sparse ? 'sparse' : 'dense'}`,
+    about: `${about}, ${isSparse ? 'sparse' : 'dense'}`,
     make: () => dss({ A: stored(A), E: E && stored(E), B, C, sampleTime }),
     truth: modalTruth(modes, [[[0]]], { discrete: sampleTime !== 0 }),
   };
