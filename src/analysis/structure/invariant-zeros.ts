@@ -1,7 +1,9 @@
 // The structure of the system pencil of a realization, and of a single fraction.
+import type { Warning } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
+import type { DenseMatrix } from '../../../lib/matrix-types.js';
 import { modulus } from '../../linalg/complex.js';
-import { normBound } from '../../linalg/norms.js';
+import { maxAbs, normBound } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import {
   defaultRankTolerance,
@@ -24,8 +26,23 @@ export interface ZeroStructure extends KroneckerIndices, RankEvidence {
   readonly normalRank: number;
 }
 
-/** Zeros this many times beyond the norm of A, which the staircase takes for infinite, may come from entries that stand for 0. */
-const FAR = 1e3;
+/**
+ * In units of the norm of A. Entries that stand for 0 make zeros beyond the first size, so the staircase has the last word
+ * on those. Beyond the second they change no value that matters.
+ */
+const [FAR, INFINITE] = [10, 1e7];
+
+function doubtfulZerosWarning(count: number, size: number): Warning {
+  const message =
+    `${count} zeros of size ${size.toExponential(1)} or more were taken for infinite. They come from entries so small ` +
+    'that they look like rounding. If those are data, give the model by its zeros and poles.';
+  return { code: 'NARROW_RANK_DECISION', message };
+}
+
+function hasTinyEntries(M: DenseMatrix): boolean {
+  const level = defaultRankTolerance(M.rows) * maxAbs(M);
+  return M.data.some((entry) => entry !== 0 && Math.abs(entry) <= level);
+}
 
 function byStaircase(system: Realization, { rankTolerance }: RankOptions): ZeroStructure {
   const inputs = system.B.cols;
@@ -68,16 +85,16 @@ export function invariantZeros(system: Realization, options: RankOptions): ZeroS
   const pencil = systemPencil(scaled);
   const fine = twofoldEigenvalues(pencil, { rankTolerance: defaultRankTolerance(n) });
   if (!fine) return coarse();
-  const far = (FAR * normBound(scaled.A)) / ((scaled.E && normBound(scaled.E)) || 1);
-  const near = fine.finite.filter((zero) => modulus(zero) <= far).length;
-  if (
-    near < fine.finite.length &&
-    coarse().finite.length < fine.finite.length &&
-    coarse().finite.length >= near
-  ) {
-    const { infiniteBlocks, normalRank, finite } = coarse();
+  const rate = normBound(scaled.A) / ((scaled.E && normBound(scaled.E)) || 1);
+  const sizes = fine.finite.map(modulus).sort((a, b) => a - b);
+  const isSuspect = sizes.some((size) => size > FAR * rate) && hasTinyEntries(pencil.A);
+  const firstExtra = isSuspect ? sizes[coarse().finite.length] : undefined;
+  if (firstExtra !== undefined && firstExtra > FAR * rate) {
+    const { infiniteBlocks, normalRank, finite, warnings } = coarse();
     const again = normalRank === inputs ? twofoldEigenvalues(pencil, { infiniteBlocks }) : undefined;
-    return { ...coarse(), finite: again?.finite ?? finite };
+    const doubts =
+      firstExtra < INFINITE * rate ? [doubtfulZerosWarning(sizes.length - finite.length, firstExtra)] : [];
+    return { ...coarse(), finite: again?.finite ?? finite, warnings: [...warnings, ...doubts] };
   }
   const { finite, infiniteBlocks, rankDecision } = fine;
   return {

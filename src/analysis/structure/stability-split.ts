@@ -1,12 +1,15 @@
 // Separates the stable from the other finite poles, in the precision that the model needs.
-import { unless } from '../../../lib/errors.js';
+import { unless, type Warning } from '../../../lib/errors.js';
 import { dtrsm } from '../../../lib/generated/blas.js';
+import type { Complex } from '../../../lib/matrix-types.js';
 import { addProduct, multiply, transposeTimes } from '../../linalg/arithmetic.js';
+import { formatComplex } from '../../linalg/complex.js';
 import { block, columnRange, identity, rowRange } from '../../linalg/dense.js';
 import { upperReciprocalCondition } from '../../linalg/lu.js';
 import { normBound } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import type { RankOptions } from '../../linalg/rank.js';
+import { DATA_ROUNDING } from '../../pencil/boundary-roots.js';
 import { refineDamping, type Source } from '../../pencil/damping.js';
 import { decoupleInfinite } from '../../pencil/decouple-infinite.js';
 import { decoupleSchur, reorderSchur, schurForm, type SchurForm } from '../../pencil/schur.js';
@@ -14,6 +17,7 @@ import { classifyEigenvalues, singularityTest, stabilityMargin } from '../../pen
 import type { System } from '../../systems/any-system.js';
 import { BLOCKED_STATES, CHEAP_TWOFOLD_STATES, TWOFOLD_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts, type FiniteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { isRational } from '../../systems/rational/rational.js';
 import { isDiscrete, type DenseSystem, type Realization } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
@@ -90,6 +94,13 @@ export function splitBySchur(
 /** Rounding whose estimate is below this, relatively, is not looked at. */
 const SLIGHT = 1e-9;
 
+function slightPoleWarning(pole: Complex): Warning {
+  const message =
+    `The pole ${formatComplex(pole)} is off the stability boundary only by less than the rounding of the fastest poles. ` +
+    'The entries were taken as they are; if the tiny ones stand for 0, set them to 0 or pass a rankTolerance.';
+  return { code: 'ILL_CONDITIONED', message };
+}
+
 const offBoundary = ({ poles, classes }: Pick<ClassifiedPoles, 'poles' | 'classes'>) =>
   poles.filter((_, k) => classes[k] !== 'marginal');
 
@@ -138,7 +149,13 @@ export function classifiedPoles(
       discrete,
       singularityTest(schur, normA),
     );
-    return spectrum && checked(spectrum);
+    if (!spectrum) return undefined;
+    // Fractions and factors have no entries that stand for 0.
+    const isLost = (pole: Complex) =>
+      Math.abs(stabilityMargin(pole, discrete)) <=
+      (DATA_ROUNDING * normA) / ((system.E && normBound(system.E)) || 1);
+    const lost = isRational(options.given) ? undefined : offBoundary(spectrum).find(isLost);
+    return checked(lost ? { ...spectrum, warnings: [slightPoleWarning(lost)] } : spectrum);
   }
 
   // A caller's tolerance says that the entries are not exact, and then more digits cannot help.
