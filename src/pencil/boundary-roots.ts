@@ -13,7 +13,9 @@ import { EPS } from '../linalg/types.js';
 export const DATA_ROUNDING = 30 * EPS;
 /** A root stays in doubt if even this much would do. */
 const LAST_DIGIT = 4 * EPS;
-/** A cluster is this much narrower than its distance from other roots, and its centre is this much nearer to the boundary still. */
+/** How far rounding may exceed its estimate. */
+const GROWTH = 1e3;
+/** A cluster is this much narrower than its distance from other roots. */
 const ISOLATION = 1e-2;
 /** A response is looked at from this share of the distance to the next root on. */
 const CLEARANCE = 1 / 30;
@@ -47,7 +49,7 @@ export function boundaryFoot({ re, im }: Complex, discrete: boolean): Complex {
 }
 
 /** The largest coefficient by which the product of all t - offset differs from a power of t, at this distance. */
-function changeAt(offsets: readonly Complex[], gap: number): number {
+export function changeAt(offsets: readonly Complex[], gap: number): number {
   const product = offsets.reduce(
     (terms, { re, im }) =>
       [...terms, complex(0)].map((term, k) =>
@@ -79,9 +81,12 @@ export function boundaryRoots(roots: readonly Complex[], data: RoundedRoots): Bo
     const gap = Math.min(size || Infinity, ...others.map((other) => distance(other, place)));
     const radius = Math.max(...offsets.map(modulus));
     const drift = modulus(offsets.reduce(plus)) / members.length;
-    const isRing = members.length === 1 || drift <= Math.max(ISOLATION * radius, 1e3 * EPS * size);
+    // The centre of a ring moves as little as a simple root would: by the square of the radius at most.
+    const allowed = Math.max(radius * Math.min(ISOLATION, (GROWTH * radius) / gap), GROWTH * EPS * size);
+    const isRing = members.length === 1 || drift <= allowed;
     const own = radius && changeAt(offsets, CLEARANCE * gap);
     if (!(isRing && radius <= ISOLATION * gap && (place.im === 0 || own <= SLIGHT_CHANGE))) return false;
+    if (!members.every((k) => reaches(roots[k], place))) return false;
     for (const k of members) places[k] = place;
     change = Math.max(change, own);
     return true;

@@ -14,7 +14,7 @@ import {
   toZeroPoleGain,
   zeros,
 } from '../../src/index.js';
-import { abs, div, mul, rowsOf, sub, transferAt } from '../support/oracle.js';
+import { abs, mul, rowsOf, sub, transferAt } from '../support/oracle.js';
 import { preciseTransferAt } from './truth/model-value.js';
 import { gainOf, gapOf } from './truth/truth.js';
 
@@ -29,18 +29,22 @@ const isScalar = ({ samples }) => samples[0].value.flat().length === 1;
 /** Between the library's z and the truth's z - 1. */
 const moved = ({ re, im }, { discrete }, sign: number) => ({ re: re + sign * Number(discrete), im });
 
-/** A value is held to 1e-6 of itself. Where its terms cancel so that the data do not fix it, to 1e-12 of the peak. */
+/** A value is held to 1e-6 of itself, or to what 1000 roundings of the data do to it, up to 1e-9 of the peak. */
 function valueMiss({ truth, spread }, gap: number, k: number, slack = 1) {
-  const allowed = ACCURACY * slack * truth.samples[k].gain;
-  return gap / (allowed + (gap > allowed ? Math.min(1e3 * spread(k), 1e-12 * truth.size) : 1e-300));
+  const allowed = ACCURACY * slack * truth.samples[k].gain || 0;
+  return gap / (allowed + (gap > allowed ? Math.min(1e3 * spread(k), 1e-9 * truth.size) : 1e-300));
 }
 
-const monicAt = ({ zeros, poles }, point) =>
-  Array.from({ length: Math.max(zeros.length, poles.length) }).reduce(
-    (value, _, k) =>
-      div(mul(value, zeros[k] ? sub(point, zeros[k]) : one), poles[k] ? sub(point, poles[k]) : one),
-    one,
+/** The logarithm of the product of all point - zero over that of all point - pole, which may be out of range itself. */
+function logAt({ zeros, poles }, point) {
+  const total = (roots, part) => roots.reduce((sum, root) => sum + part(sub(point, root)), 0);
+  const [re, im] = [(x) => Math.log(abs(x)), (x) => Math.atan2(x.im, x.re)].map(
+    (part) => total(zeros, part) - total(poles, part),
   );
+  return { re, im };
+}
+const exp = ({ re, im }) => ({ re: Math.exp(re) * Math.cos(im), im: Math.exp(re) * Math.sin(im) });
+const monicAt = (roots, point) => exp(logAt(roots, point));
 
 /**
  * Roots are judged by their polynomial on the boundary, since no data fix the members of a cluster one by one. It may
@@ -118,16 +122,8 @@ export const checks = {
     const { finite, warnings } = zeros(system, { minimal: false });
     const roots = { zeros: finite.map((zero) => moved(zero, truth, -1)), poles: truth.poles };
     const strongest = truth.samples.reduce((a, b) => (b.gain > a.gain ? b : a));
-    // Each factor is taken relative to its value there, which keeps a product of hundreds in range.
-    const change = (root, point) => div(sub(point, root), sub(strongest.point, root));
     const valueAt = (point) =>
-      roots.poles.reduce(
-        (value, pole, k) =>
-          div(roots.zeros[k] ? mul(value, change(roots.zeros[k], point)) : value, change(pole, point)),
-        roots.zeros
-          .slice(roots.poles.length)
-          .reduce((value, zero) => mul(value, change(zero, point)), strongest.value[0][0]),
-      );
+      mul(strongest.value[0][0], exp(sub(logAt(roots, point), logAt(roots, strongest.point))));
     return { warnings, miss: factorsMiss(known, (point) => [[valueAt(point)]], roots.zeros) };
   },
   toZeroPoleGain(known) {

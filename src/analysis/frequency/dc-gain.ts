@@ -4,15 +4,15 @@ import type { Complex } from '../../../lib/matrix-types.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
 import { parts } from '../../linalg/complex-matrix.js';
-import { complex, distance } from '../../linalg/complex.js';
+import { complex, distance, minus } from '../../linalg/complex.js';
 import { fromFunction } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
-import { maxAbs } from '../../linalg/norms.js';
+import { maxAbs, normBound } from '../../linalg/norms.js';
 import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { DATA_ROUNDING } from '../../pencil/boundary-roots.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
-import { distanceToSingular } from '../../pencil/twofold-spectrum.js';
+import { twofoldEigenvalues } from '../../pencil/twofold-spectrum.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
 import { CHEAP_TWOFOLD_STATES, QUIETLY_DENSE_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
@@ -24,12 +24,14 @@ import { hasCompanionForm } from '../../systems/second-order/companion.js';
 import {
   isDiscrete,
   isSparse,
+  makeSystem,
   massMatrix,
   toDenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
 import type { AnalysisOptions } from '../options.js';
+import { entrywisePlaces } from '../structure/twofold-split.js';
 import { laurentLimit } from './laurent-limit.js';
 import { evaluate } from './response.js';
 import { systemEvaluator } from './system-evaluator.js';
@@ -80,19 +82,26 @@ function entryLimit(system: RationalSystem, i: number, j: number): number {
   throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
 }
 
-/** Whether rounding of each entry, whatever their sizes, may be all that keeps a pole of a small model from the steady state. */
-function mayIntegrate(system: Realization, discrete: boolean): boolean {
-  return (
-    system.A.rows > CHEAP_TWOFOLD_STATES ||
-    distanceToSingular(system, complex(Number(discrete))) <= 10 * DATA_ROUNDING
-  );
+/** The poles of a small model, measured from the steady state, without those that only rounding has moved off it. */
+function polesBesideRest(
+  system: Realization,
+  discrete: boolean,
+): { others: Complex[]; integrates: boolean } | undefined {
+  const rest = complex(Number(discrete));
+  const poles = twofoldEigenvalues(system, { rankTolerance: defaultRankTolerance(system.A.rows) })?.finite;
+  if (!poles) return undefined;
+  const rate = normBound(system.A) / normBound(massMatrix(system));
+  // Rounding does not spread even a high multiplicity further.
+  const { places } = entrywisePlaces(system, poles, discrete, (point) => distance(point, rest) <= 0.1 * rate);
+  const others = poles.filter((_, k) => distance(places[k] ?? complex(Infinity), rest) > 0);
+  return { others: others.map((pole) => minus(pole, rest)), integrates: others.length < poles.length };
 }
 
 /**
  * The steady-state gain: the limit of G from the right at s = 0, or at z = 1, channel by channel.
  *
  * Method: one solve, unless there is a pole at that point. Then t = 1 / s turns that pole into a polynomial part,
- * which the staircase splits off; with delays or kernels, the Laurent series comes from values on a small circle.
+ * which the staircase splits off; up to 60 states, and with delays or kernels, the Laurent series comes from values on a small circle.
  * Fractions and factors go by their roots. Cost: O(n^3), or one sparse factorization.
  * @throws SINGULAR_PENCIL; POLE_AT_POINT for an integrating sparse system of more than 2000 states, and at a branch point.
  */
@@ -120,9 +129,14 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   const E = massMatrix(balanced);
   const shifted = discrete ? aroundOne(balanced.A, E) : balanced.A;
   const cancellation = Math.min(1e6, Math.max(1, maxAbs(balanced.A) / maxAbs(shifted) || 1));
-  const isExact = options.rankTolerance === undefined;
-  if (isSurelyInvertible(shifted, cancellation) || (isExact && !mayIntegrate(balanced, discrete)))
-    return direct();
+  if (isSurelyInvertible(shifted, cancellation)) return direct();
+  const isSmall = options.rankTolerance === undefined && given.states <= CHEAP_TWOFOLD_STATES;
+  const near = isSmall ? polesBesideRest(balanced, discrete) : undefined;
+  if (near?.integrates === false) return direct();
+  const gain = near?.others.length
+    ? laurentLimit(makeSystem({ ...balanced, A: shifted }, { sampleTime: 0 }), near.others)
+    : undefined;
+  if (gain) return { gain, rankDecision: null, warnings: [] };
 
   // G(1 / t) = D - t H(t) with H(t) = C (tA - E)^-1 B = ... + H(-1) / t + H0 + H1 t + ...
   const { rankTolerance = defaultRankTolerance(given.states) * cancellation } = options;

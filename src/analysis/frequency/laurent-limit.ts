@@ -40,11 +40,11 @@ function limitOf(values: readonly Complex[]): number {
 
 /**
  * Entries are infinite where there is a pole. `undefined` unless two circles in a row give the same limits, which
- * they do not at a branch point. Cost: 32 values a circle.
+ * they do not at a branch point. The circles leave the `others` of the poles outside. Cost: 32 values a circle.
  */
-export function laurentLimit(system: System): DenseMatrix | undefined {
+export function laurentLimit(system: System, others = poleEstimates(system)): DenseMatrix | undefined {
   const centre = Number(isDiscrete(system));
-  const rates = poleEstimates(system).map((pole) => distance(pole, complex(centre)) || Infinity);
+  const rates = others.map((pole) => distance(pole, complex(centre)) || Infinity);
   const nearest = Math.min(...rates);
   const evaluator = systemEvaluator(system);
   let before: DenseMatrix | undefined;

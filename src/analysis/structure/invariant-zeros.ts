@@ -1,9 +1,7 @@
 // The structure of the system pencil of a realization, and of a single fraction.
-import type { Warning } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
-import type { DenseMatrix } from '../../../lib/matrix-types.js';
-import { modulus } from '../../linalg/complex.js';
-import { maxAbs, normBound } from '../../linalg/norms.js';
+import { complex, divide, modulus } from '../../linalg/complex.js';
+import { normBound } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import {
   defaultRankTolerance,
@@ -12,6 +10,7 @@ import {
   type RankOptions,
 } from '../../linalg/rank.js';
 import { joinEvidence } from '../../linalg/subspace.js';
+import { changeAt } from '../../pencil/boundary-roots.js';
 import { finiteEigenvalues, kroneckerParts, type KroneckerIndices } from '../../pencil/kronecker-parts.js';
 import { twofoldEigenvalues } from '../../pencil/twofold-spectrum.js';
 import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
@@ -26,23 +25,8 @@ export interface ZeroStructure extends KroneckerIndices, RankEvidence {
   readonly normalRank: number;
 }
 
-/**
- * In units of the norm of A. Entries that stand for 0 make zeros beyond the first size, so the staircase has the last word
- * on those. Beyond the second they change no value that matters.
- */
-const [FAR, INFINITE] = [10, 1e7];
-
-function doubtfulZerosWarning(count: number, size: number): Warning {
-  const message =
-    `${count} zeros of size ${size.toExponential(1)} or more were taken for infinite. They come from entries so small ` +
-    'that they look like rounding. If those are data, give the model by its zeros and poles.';
-  return { code: 'NARROW_RANK_DECISION', message };
-}
-
-function hasTinyEntries(M: DenseMatrix): boolean {
-  const level = defaultRankTolerance(M.rows) * maxAbs(M);
-  return M.data.some((entry) => entry !== 0 && Math.abs(entry) <= level);
-}
+/** Zeros that the staircase takes for infinite stay so, if they change the response by less than this up to the fastest pole. */
+const UNSEEN = 1e-9;
 
 function byStaircase(system: Realization, { rankTolerance }: RankOptions): ZeroStructure {
   const inputs = system.B.cols;
@@ -86,15 +70,19 @@ export function invariantZeros(system: Realization, options: RankOptions): ZeroS
   const fine = twofoldEigenvalues(pencil, { rankTolerance: defaultRankTolerance(n) });
   if (!fine) return coarse();
   const rate = normBound(scaled.A) / ((scaled.E && normBound(scaled.E)) || 1);
-  const sizes = fine.finite.map(modulus).sort((a, b) => a - b);
-  const isSuspect = sizes.some((size) => size > FAR * rate) && hasTinyEntries(pencil.A);
-  const firstExtra = isSuspect ? sizes[coarse().finite.length] : undefined;
-  if (firstExtra !== undefined && firstExtra > FAR * rate) {
-    const { infiniteBlocks, normalRank, finite, warnings } = coarse();
+  // Entries that stand for 0 make a ring of such zeros, far outside.
+  const rising = fine.finite.toSorted((a, b) => modulus(a) - modulus(b));
+  const extra = rising.some((zero) => modulus(zero) > rate) ? rising.slice(coarse().finite.length) : [];
+  if (
+    extra.length > 0 &&
+    changeAt(
+      extra.map((zero) => divide(complex(rate), zero)),
+      1,
+    ) <= UNSEEN
+  ) {
+    const { infiniteBlocks, normalRank, finite } = coarse();
     const again = normalRank === inputs ? twofoldEigenvalues(pencil, { infiniteBlocks }) : undefined;
-    const doubts =
-      firstExtra < INFINITE * rate ? [doubtfulZerosWarning(sizes.length - finite.length, firstExtra)] : [];
-    return { ...coarse(), finite: again?.finite ?? finite, warnings: [...warnings, ...doubts] };
+    return { ...coarse(), finite: again?.finite ?? finite };
   }
   const { finite, infiniteBlocks, rankDecision } = fine;
   return {

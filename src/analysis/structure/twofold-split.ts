@@ -7,7 +7,12 @@ import { select, zeros } from '../../linalg/dense.js';
 import { maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { EPS } from '../../linalg/types.js';
 import type { Pencil } from '../../pencil/balance.js';
-import { boundaryRoots, boundaryWarning, SLIGHT_CHANGE } from '../../pencil/boundary-roots.js';
+import {
+  boundaryRoots,
+  boundaryWarning,
+  SLIGHT_CHANGE,
+  type BoundaryRoots,
+} from '../../pencil/boundary-roots.js';
 import { stabilityMargin, type Stability } from '../../pencil/stability-region.js';
 import { distanceToSingular, twofoldSchur } from '../../pencil/twofold-spectrum.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
@@ -27,22 +32,29 @@ export interface ClassifiedPoles {
 }
 
 /**
- * The stability of eigenvalues that are exact for `pencil`, by what rounding of each entry can do. `mayBeSingularAt` is a
+ * The places on the boundary of eigenvalues that are exact for `pencil`, by what rounding of each entry can do. `mayBeSingularAt` is a
  * cheap test that holds wherever that can make the pencil singular; for a large one it has the last word at most points.
  */
-function entrywiseStability(
+export function entrywisePlaces(
   pencil: Pencil,
   poles: readonly Complex[],
   discrete: boolean,
-  mayBeSingularAt: (point: Complex) => boolean,
-): Pick<ClassifiedPoles, 'classes' | 'warnings'> {
+  mayBeSingularAt: (point: Complex) => boolean = () => true,
+): BoundaryRoots {
   let tests = Math.max(2, TEST_BUDGET / pencil.A.rows ** 3);
   function distanceAt(point: Complex): number {
     if (!mayBeSingularAt(point)) return Infinity;
     return tests-- < 1 ? 0 : distanceToSingular(pencil, point);
   }
   const scale = normBound(pencil.A) / ((pencil.E && normBound(pencil.E)) || 1);
-  const found = boundaryRoots(poles, { discrete, distanceAt, scale });
+  return boundaryRoots(poles, { discrete, distanceAt, scale });
+}
+
+function classified(
+  poles: readonly Complex[],
+  found: BoundaryRoots,
+  discrete: boolean,
+): Pick<ClassifiedPoles, 'classes' | 'warnings'> {
   return {
     classes: poles.map((pole, k) => {
       const margin = stabilityMargin(pole, discrete);
@@ -103,7 +115,11 @@ export function twofoldSplit(
   const form = twofoldSchur(system, infiniteBlocks);
   if (!form) return undefined;
   const poles = form.eigenvalues;
-  const { classes, warnings } = entrywiseStability(system, poles, discrete, mayBeSingularAt);
+  const { classes, warnings } = classified(
+    poles,
+    entrywisePlaces(system, poles, discrete, mayBeSingularAt),
+    discrete,
+  );
   const groups = timeScales(poles, classes, discrete);
   const decoupled = form.decoupled(groups);
   if (!decoupled) return undefined;

@@ -108,7 +108,13 @@ export function truthOf(facts) {
     );
     const even = discrete ? Array.from({ length: 4 * Math.min(poles.length, 30) }, (_, k) => k) : [];
     const count = Math.ceil(8 * (4 + Math.log10(high / low)));
-    const all = inBand([0, ...grid(100, count), ...flanks, ...even.map((k) => (Math.PI * k) / even.length)]);
+    // Two points that differ by rounding would make a bracket that holds no peak.
+    const all = inBand([
+      0,
+      ...grid(100, count),
+      ...flanks,
+      ...even.map((k) => Math.PI * ((k + 1) / even.length)),
+    ]).filter((w, k, list) => !(w - list[k - 1] < 1e-13 * w));
     return Math.max(peakOf(gain, all, all.map(gain)), discrete ? 0 : gainOf(atInfinity));
   }
   const stableModes = modes.filter(({ pole }) => isStable(toDouble(pole)));
