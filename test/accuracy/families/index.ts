@@ -23,5 +23,5 @@ export const families = {
   mechanical: family(physical.mechanical),
   electrical: family(physical.electrical),
   descriptor: family(constructed, 960, 48),
-  large: family(large, 108, 6),
+  large: family(large, 54, 18),
 };
