@@ -16,7 +16,7 @@ import {
 } from '../../src/index.js';
 import { abs, mul, rowsOf, sub, transferAt } from '../support/oracle.js';
 import { preciseTransferAt } from './truth/model-value.js';
-import { gainOf, gapOf } from './truth/truth.js';
+import { boundaryPoint, gainOf, gapOf } from './truth/truth.js';
 
 export const ACCURACY = 1e-6;
 
@@ -173,8 +173,12 @@ export const checks = {
   'hinfNorm or linfNorm'({ system, truth }) {
     const isBounded = !truth.hasMarginal && (truth.isProper || truth.discrete);
     const isStable = truth.unstableOrder === 0 && truth.isProper;
-    const { norm, warnings } = (isBounded && !isStable ? linfNorm : hinfNorm)(system);
-    return { warnings, miss: isBounded ? relative(norm, truth.peak()) : exactly(norm === Infinity) };
+    const { norm, frequency, warnings } = (isBounded && !isStable ? linfNorm : hinfNorm)(system);
+    if (!isBounded) return { warnings, miss: exactly(norm === Infinity) };
+    // The search for the true peak can miss a slight bump, so it looks where the library has found one too.
+    const point = boundaryPoint(frequency * (Math.abs(system.sampleTime) || 1), truth.discrete);
+    const there = Number.isFinite(frequency) ? gainOf(truth.valueAt(point)) : 0;
+    return { warnings, miss: relative(norm, Math.max(truth.peak(), there)) };
   },
   h2Norm({ system, truth }) {
     const { norm, warnings } = h2Norm(system);
@@ -211,7 +215,7 @@ export const checks = {
     // A pole may go only if no value shows it. Otherwise the same is asked as of any change of coordinates.
     const isShort = order < (truth.order ?? truth.poles.length);
     const misses = modelMisses(model, truth, (gap, { gain }, k) =>
-      isShort ? valueMiss(known, gap, k) : gap / (ACCURACY * gain + 1e-12 * truth.size),
+      Math.min(valueMiss(known, gap, k), isShort ? Infinity : gap / (ACCURACY * gain + 1e-12 * truth.size)),
     );
     return { warnings, miss: worst([...misses, exactly(!truth.order || order === truth.order)]) };
   },

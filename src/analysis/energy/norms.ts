@@ -7,7 +7,7 @@ import { frobeniusNorm, normBound } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision, type RankEvidence } from '../../linalg/rank.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import { schurForm } from '../../pencil/schur.js';
+import { eigenvalues, schurForm } from '../../pencil/schur.js';
 import { stabilityMargin } from '../../pencil/stability-region.js';
 import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
@@ -43,27 +43,33 @@ function normOf(evidence: RankEvidence, value: number | Norm['infiniteBecause'])
     : { norm: Infinity, infiniteBecause: value, ...evidence };
 }
 
-/** An infinite norm does not depend on the accuracy of the stable part. */
+/** An infinite norm does not depend on the accuracy of the stable part, nor always on stability. */
 function splitNorm(
   parts: Decomposition,
   value: number | Norm['infiniteBecause'],
   warnings: Warning[] = [],
 ): Norm {
   if (typeof value === 'number') return normOf(splitEvidence(parts, warnings), value);
-  return normOf(rankEvidence(parts.rankDecisions, [...parts.warnings, ...warnings]), value);
+  return normOf(
+    rankEvidence(parts.rankDecisions, [...(value === 'unstable' ? parts.warnings : []), ...warnings]),
+    value,
+  );
 }
 
 const decomposed = (owner: string, given: System, options: AnalysisOptions, forGramians = false) =>
   decompose(denseArgument(owner, given, options, ['onProgress']), { ...options, given, forGramians });
 
 /** Whether a part of the split is zero up to rounding, judged by its Markov parameters. */
-export function isHidden({ A, B, C }: Realization, { stable, unstable, condition }: Decomposition): boolean {
+export function isHidden(
+  { A, B, C }: Realization,
+  { stable, unstable, condition, isNeeded }: Decomposition,
+): boolean {
   const whole = sumOfParts(stable, unstable);
   const noise = 1e3 * EPS * condition * frobeniusNorm(whole.B) * frobeniusNorm(whole.C);
   const rate = Math.max(normBound(A), 1e3 * EPS * normBound(whole.A));
   for (let [k, x] = [0, B]; k < A.rows; k++, x = scale(1 / (rate || 1), multiply(A, x)))
     if (frobeniusNorm(multiply(C, x)) > noise) return false;
-  return true;
+  return !eigenvalues({ A }).some(isNeeded);
 }
 
 function unstableNorm(parts: Decomposition): Norm {

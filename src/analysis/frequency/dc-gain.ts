@@ -4,13 +4,13 @@ import type { Complex } from '../../../lib/matrix-types.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, subtract } from '../../linalg/arithmetic.js';
 import { parts } from '../../linalg/complex-matrix.js';
-import { complex, distance, minus } from '../../linalg/complex.js';
+import { complex, distance, minus, modulus } from '../../linalg/complex.js';
 import { fromFunction } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
 import { maxAbs, normBound } from '../../linalg/norms.js';
 import { defaultRankTolerance, rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
-import { DATA_ROUNDING } from '../../pencil/boundary-roots.js';
+import { boundaryWarning, DATA_ROUNDING } from '../../pencil/boundary-roots.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { twofoldEigenvalues } from '../../pencil/twofold-spectrum.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
@@ -82,19 +82,26 @@ function entryLimit(system: RationalSystem, i: number, j: number): number {
   throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
 }
 
-/** The poles of a small model, measured from the steady state, without those that only rounding has moved off it. */
+/**
+ * The poles of a small model, measured from the steady state, without those that only rounding has moved off it.
+ * The `spread` is how far it has, or -Infinity if there are none.
+ */
 function polesBesideRest(
   system: Realization,
   discrete: boolean,
-): { others: Complex[]; integrates: boolean } | undefined {
+): { others: Complex[]; spread: number } | undefined {
   const rest = complex(Number(discrete));
   const poles = twofoldEigenvalues(system, { rankTolerance: defaultRankTolerance(system.A.rows) })?.finite;
   if (!poles) return undefined;
   const rate = normBound(system.A) / normBound(massMatrix(system));
   // Rounding does not spread even a high multiplicity further.
   const { places } = entrywisePlaces(system, poles, discrete, (point) => distance(point, rest) <= 0.1 * rate);
-  const others = poles.filter((_, k) => distance(places[k] ?? complex(Infinity), rest) > 0);
-  return { others: others.map((pole) => minus(pole, rest)), integrates: others.length < poles.length };
+  const isAtRest = (k: number) => distance(places[k] ?? complex(Infinity), rest) === 0;
+  const offsets = poles.map((pole) => minus(pole, rest));
+  return {
+    others: offsets.filter((_, k) => !isAtRest(k)),
+    spread: Math.max(...offsets.filter((_, k) => isAtRest(k)).map(modulus)),
+  };
 }
 
 /**
@@ -132,9 +139,9 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   if (isSurelyInvertible(shifted, cancellation)) return direct();
   const isSmall = options.rankTolerance === undefined && given.states <= CHEAP_TWOFOLD_STATES;
   const near = isSmall ? polesBesideRest(balanced, discrete) : undefined;
-  if (near?.integrates === false) return direct();
+  if (near?.spread === -Infinity) return direct();
   const gain = near?.others.length
-    ? laurentLimit(makeSystem({ ...balanced, A: shifted }, { sampleTime: 0 }), near.others)
+    ? laurentLimit(makeSystem({ ...balanced, A: shifted }, { sampleTime: 0 }), near.others, near.spread)
     : undefined;
   if (gain) return { gain, rankDecision: null, warnings: [] };
 
@@ -149,6 +156,6 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   });
   return {
     gain: { ...limit, data },
-    ...rankEvidence(rankDecisions),
+    ...rankEvidence(rankDecisions, near?.others.length ? [boundaryWarning('entries')] : []),
   };
 }

@@ -46,19 +46,25 @@ function roughPeak(system: System): number {
   const isSmall = isRational(system) || (isStateSpace(system) && system.states <= CHEAP_TWOFOLD_STATES);
   if (!isSmall) return 0;
   const points = boundaryPointsOf(system, thinned([...automaticFrequencies(system)], 8));
-  const isSure = (sample: Sample) => (sample.sensitivity ?? 0) <= UNDETERMINED * maxAbs(sample.value);
+  const isSure = (sample: Sample) =>
+    isRational(system) || (sample.sensitivity ?? 0) <= UNDETERMINED * maxAbs(sample.value);
   return Math.max(
     0,
     ...givenEvaluator(system)(points).map((sample) => (sample && isSure(sample) ? maxAbs(sample.value) : 0)),
   );
 }
 
-function accuracyWarnings(samples: readonly Sample[], place: (k: number) => string, peak = 0): Warning[] {
+function accuracyWarnings(
+  samples: readonly Sample[],
+  place: (k: number) => string,
+  peak = 0,
+  exactUpTo = 0,
+): Warning[] {
   const sizes = samples.map(({ value }) => maxAbs(value));
   const largest = sizes.reduce((top, size) => Math.max(top, size), peak);
   const doubts = samples.map(({ uncertainty, sensitivity = 0 }, k) => {
     const size = Math.max(sizes[k], DOUBTFUL * largest);
-    if (sizes[k] > 0 && sensitivity > UNDETERMINED * size) return Math.max(sensitivity, uncertainty);
+    if (sizes[k] > exactUpTo && sensitivity > UNDETERMINED * size) return Math.max(sensitivity, uncertainty);
     return uncertainty > DOUBTFUL * size ? uncertainty : 0;
   });
   const doubtful = [...samples.keys()].filter((k) => doubts[k] > 0);
@@ -85,7 +91,9 @@ function valuesAt(
     );
   });
   const isDoubtful = accuracyWarnings(samples, place).length > 0;
-  const warnings = isDoubtful ? accuracyWarnings(samples, place, roughPeak(system)) : [];
+  const peak = isDoubtful ? roughPeak(system) : 0;
+  // A fraction's value is that of its coefficients as typed. Only one that towers over the rest may stand for a pole.
+  const warnings = accuracyWarnings(samples, place, peak, isRational(system) ? peak / DOUBTFUL : 0);
   return { response: samples.map(({ value }) => value), warnings };
 }
 

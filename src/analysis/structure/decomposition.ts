@@ -9,11 +9,13 @@ import {
 } from '../../equations/lyapunov/gramians.js';
 import { block, columnRange, rowRange } from '../../linalg/dense.js';
 import { normBound } from '../../linalg/norms.js';
+import { once } from '../../linalg/once.js';
 import { rankEvidence, type RankEvidence } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { areClearlyStable, type Stability } from '../../pencil/stability-region.js';
 import { finiteInfiniteParts, type FiniteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
+import { isNeededPole, uncancelledPoles } from '../../systems/minimal/uncancelled-poles.js';
 import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import {
   isDiscrete,
@@ -21,6 +23,7 @@ import {
   type DenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
+import { normalizeStates } from '../../systems/transform/normalized.js';
 import { splitWarnings, type SplitError } from './split-error.js';
 import { classifiedPoles, simplified, type SplitOptions } from './stability-split.js';
 
@@ -45,6 +48,8 @@ export interface Decomposition extends FiniteInfiniteParts {
   readonly warnings: Warning[];
   /** What rounding has done to the stable part: measured against the given system, unless an estimate shows it to be slight. */
   rounding(): SplitError;
+  /** Whether the entries of a small model show that this pole reaches the outputs, however weakly. */
+  isNeeded(pole: Complex): boolean;
   /** The Gramian factors of the stable part, computed once. */
   gramians(): GramianFactors;
 }
@@ -64,6 +69,13 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
 
   const warnings = coefficientWarnings(options.given ?? original);
 
+  const verdicts = once(() =>
+    options.rankTolerance === undefined
+      ? uncancelledPoles(normalizeStates(original).system, discrete)
+      : undefined,
+  );
+  const isNeeded = (pole: Complex) => isNeededPole(verdicts(), pole);
+
   const triesSign = forGramians && !system.E;
   let factors = triesSign
     ? quickGramianFactors(system, discrete, onProgress, Math.min(1e11, 1e13 / loss))
@@ -71,7 +83,7 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
   if (factors) {
     const { A, B, C, D } = system;
     const unstable = { A: block(A, 0, 0, 0, 0), B: rowRange(B, 0, 0), C: columnRange(C, 0, 0), D };
-    const known = { stablePoles: undefined, unstablePoles: [], marginalPoles: [], warnings };
+    const known = { stablePoles: undefined, unstablePoles: [], marginalPoles: [], warnings, isNeeded };
     return {
       ...parts,
       ...known,
@@ -99,6 +111,7 @@ export function decompose(original: DenseSystem, options: DecompositionOptions =
     marginalPoles: polesOf('marginal'),
     warnings: warnings.length > 0 ? warnings : spectrum.warnings,
     rounding: spectrum.rounding,
+    isNeeded,
     gramians() {
       onProgress?.({ stage: 'Gramians' });
       return (factors ??=

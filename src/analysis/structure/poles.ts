@@ -11,7 +11,6 @@ import { classifyEigenvalues } from '../../pencil/stability-region.js';
 import { twofoldEigenvalues } from '../../pencil/twofold-spectrum.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { CHEAP_TWOFOLD_STATES, TWOFOLD_STATES } from '../../systems/limits.js';
-import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import { isDiscrete, toDenseSystem } from '../../systems/state-space/system.js';
 import { reachOfPoles } from './rounding-reach.js';
 
@@ -74,6 +73,6 @@ export function poles(system: System, options: RankOptions = {}): Poles {
     finite: finite.sort((a, b) => a.re - b.re || a.im - b.im),
     infiniteCount: sum(infiniteBlocks) - infiniteBlocks.length,
     infiniteBlocks,
-    ...rankEvidence(rankDecisions, [...coefficientWarnings(system, 'isMoved'), ...warnings]),
+    ...rankEvidence(rankDecisions, warnings),
   };
 }

@@ -9,7 +9,6 @@ import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { minimalForm, type RemovedStates } from '../../systems/minimal/minimal.js';
-import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { transferMismatch } from '../../systems/transform/normalized.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
@@ -29,23 +28,13 @@ export interface Properness extends RankEvidence {
   readonly degree: number;
 }
 
-function trimmed(
-  owner: string,
-  typed: System,
-  options: RankOptions,
-  keepNondynamic: boolean,
-): MinimalRealization {
-  const given = denseArgument(owner, typed, options);
+function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boolean): MinimalRealization {
   const { system, ...evidence } = minimalForm(given, {
     ...options,
     discrete: isDiscrete(given),
     keepNondynamic,
   });
-  return {
-    model: system === given ? given : makeSystem(system, given),
-    ...evidence,
-    warnings: [...coefficientWarnings(typed, 'isMoved'), ...evidence.warnings],
-  };
+  return { model: system === given ? given : makeSystem(system, given), ...evidence };
 }
 
 /**
@@ -57,7 +46,7 @@ function trimmed(
  * @throws SINGULAR_PENCIL; TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function irreducibleRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed('irreducibleRealization', system, options, true);
+  return trimmed(denseArgument('irreducibleRealization', system, options), options, true);
 }
 
 /**
@@ -65,7 +54,7 @@ export function irreducibleRealization(system: System, options: RankOptions = {}
  * E is the McMillan degree. Method, cost and errors are those of `irreducibleRealization`.
  */
 export function minimalRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed('minimalRealization', system, options, false);
+  return trimmed(denseArgument('minimalRealization', system, options), options, false);
 }
 
 /**

@@ -4,13 +4,14 @@
 // zero of one such mix, nor make a zero of that mix a pole. Both tests are needed, since rounding spreads multiple roots.
 import type { Complex } from '../../../lib/matrix-types.js';
 import { complex, distance } from '../../linalg/complex.js';
-import { identity, transpose } from '../../linalg/dense.js';
+import { range } from '../../linalg/dense.js';
 import { normBound } from '../../linalg/norms.js';
 import { memoized } from '../../linalg/once.js';
 import { seededRandom } from '../../linalg/random.js';
 import { defaultRankTolerance } from '../../linalg/rank.js';
+import type { Pencil } from '../../pencil/balance.js';
 import { distanceToSingular, twofoldEigenvalues } from '../../pencil/twofold-spectrum.js';
-import { mixPorts } from '../connect/assemble.js';
+import { mixPorts, selectPorts } from '../connect/assemble.js';
 import { CHEAP_TWOFOLD_STATES } from '../limits.js';
 import type { Realization } from '../state-space/system.js';
 import { systemPencil } from '../transform/normalized.js';
@@ -24,38 +25,58 @@ const RING = 1e-3;
 /** Relative to the norms, closer roots count as equal, since entries that stand for 0 can part them. */
 const EQUAL = 1e-13;
 
+const MOST_CHANNELS = 16;
+
 export interface PoleVerdicts {
   readonly poles: readonly Complex[];
   readonly isNeeded: readonly boolean[];
+}
+
+const rootTest = (pencil: Pencil) =>
+  memoized(
+    (point: Complex) => distanceToSingular(pencil, point) <= TOLERANCE,
+    ({ re, im }) => `${re} ${Math.abs(im)}`,
+  );
+
+/** A random mix of the channels, which as a rule decides. Then each by itself, since a strong one can drown a weak one. */
+function channelsOf(system: Realization): Realization[] {
+  const { rows, cols } = system.D;
+  if (rows * cols === 1) return [system];
+  const random = seededRandom();
+  const singles = range(0, rows * cols <= MOST_CHANNELS ? rows * cols : 0).map((k) =>
+    selectPorts(system, [k % rows], [Math.floor(k / rows)]),
+  );
+  return [mixPorts(system, random.matrix(1, rows), random.matrix(cols, 1)), ...singles];
 }
 
 /** For a system from `normalizeStates` of moderate order, in twice the working precision. Otherwise `undefined`. */
 export function uncancelledPoles(system: Realization, discrete: boolean): PoleVerdicts | undefined {
   const { A, E, D } = system;
   if (A.rows > CHEAP_TWOFOLD_STATES || D.data.length === 0) return undefined;
-  const random = seededRandom();
-  const [left, right] = [D.rows, D.cols].map((count) => (count > 1 ? random.matrix(count, 1) : identity(1)));
-  const pencil = systemPencil(mixPorts(system, transpose(left), right));
   const structure = { rankTolerance: defaultRankTolerance(A.rows) };
-  const [poles, zeros] = [system, pencil].map((some) => twofoldEigenvalues(some, structure)?.finite);
-  if (!poles || !zeros) return undefined;
-
+  const poles = twofoldEigenvalues(system, structure)?.finite;
+  if (!poles) return undefined;
   const rate = normBound(A) / ((E && normBound(E)) || 1);
-  const [isPole, isZero] = [system, pencil].map((some) =>
-    memoized(
-      (point: Complex) => distanceToSingular(some, point) <= TOLERANCE,
-      ({ re, im }) => `${re} ${Math.abs(im)}`,
-    ),
-  );
-  const meets = (pole: Complex, zero: Complex) =>
-    distance(pole, zero) <= EQUAL * rate ||
-    (distance(pole, zero) <= NEAR * distance(pole, complex(Number(discrete))) + RING * rate &&
-      (isZero(pole) || isPole(zero)));
-  return { poles, isNeeded: poles.map((pole) => !zeros.some((zero) => meets(pole, zero))) };
+  const isPole = rootTest(system);
+
+  const isNeeded = poles.map(() => false);
+  for (const channel of channelsOf(system)) {
+    if (!isNeeded.includes(false)) break;
+    const pencil = systemPencil(channel);
+    const [zeros, isZero] = [twofoldEigenvalues(pencil, structure)?.finite, rootTest(pencil)];
+    const meets = (pole: Complex, zero: Complex) => {
+      const gap = distance(pole, zero);
+      const isNear = gap <= NEAR * distance(pole, complex(Number(discrete))) + RING * rate;
+      return gap <= EQUAL * rate || (isNear && (isZero(pole) || isPole(zero)));
+    };
+    poles.forEach((pole, k) => (isNeeded[k] ||= zeros?.every((zero) => !meets(pole, zero)) ?? false));
+  }
+  return { poles, isNeeded };
 }
 
 /** The verdict on the pole that is nearest to this computed one. */
-export function isNeededPole({ poles, isNeeded }: PoleVerdicts, pole: Complex): boolean {
+export function isNeededPole(verdicts: PoleVerdicts | undefined, pole: Complex): boolean {
+  const { poles = [], isNeeded = [] } = verdicts ?? {};
   const gaps = poles.map((other) => distance(other, pole));
   return isNeeded[gaps.indexOf(Math.min(...gaps))] ?? false;
 }

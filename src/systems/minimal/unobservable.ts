@@ -61,7 +61,7 @@ function withoutEvidentPoles(
   const [A, E] = [kept.A, kept.E].map((M) => rowRange(M, 0, M.cols));
   const others = A.rows > 0 ? eigenvalues({ A, E }) : [];
   const evident = evidentPoles(given, form.eigenvalues, others, steps.rankTolerance).map(
-    (isShown, k) => isShown || (verdicts !== undefined && isNeededPole(verdicts, form.eigenvalues[k])),
+    (isShown, k) => isShown || isNeededPole(verdicts, form.eigenvalues[k]),
   );
   if (!evident.includes(true)) return basis;
   const sorted = reorderSchur(

@@ -4,7 +4,7 @@
 // section amplifies those frequencies, the rounding of that difference rules the product.
 import { unless } from '../../../lib/errors.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
-import { distance, modulus } from '../../linalg/complex.js';
+import { complex, distance, modulus, times } from '../../linalg/complex.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { twofoldValues } from '../../pencil/twofold-spectrum.js';
 import { toStateSpace } from '../any-system.js';
@@ -15,7 +15,7 @@ import { factorProduct } from './arithmetic.js';
 import { cascade } from './sections.js';
 import { typedFactors } from './typed-roots.js';
 import type { RationalSystem } from './types.js';
-import { factorsAt } from './values.js';
+import { entryAt, factorsAt } from './values.js';
 
 /** Rounding below this share of a value, or of a millionth of the peak, is left as it is. */
 const SLIGHT = 1e-9;
@@ -35,7 +35,10 @@ export function faithfulProduct(
   if (!all || !(Math.abs(all.gain) > 0 && Math.abs(all.gain) < Infinity)) return inRow;
 
   const points = pointsWithPoles(inRow, all.poles, discrete);
-  const exact = points.map((point) => factorsAt(all, point));
+  const exact = points.map((point) => ({
+    value: factors.reduce((total, factor) => times(total, entryAt(factor, 0, 0, point).value), complex(gain)),
+    sensitivity: factorsAt(all, point).sensitivity,
+  }));
   const floor = 1e-6 * Math.max(...exact.map(({ value }) => modulus(value)));
   const errorOf = (system: Realization) =>
     Math.max(

@@ -40,7 +40,9 @@ const FRAIL = 1e-5;
 function fractionColumn(nums: readonly Polynomial[], den: Polynomial, discrete: boolean): Realization {
   const [num] = nums;
   if (nums.length === 1 && Math.max(num.length, den.length) <= MAX_ACCURATE_ROOTS + 1) {
-    const { roots: poles } = typedRoots(den, discrete);
+    const { roots: poles, isMoved } = typedRoots(den, discrete);
+    // Only the coefficients themselves show both where an integrator is and that rounding alone has put it there.
+    if (isMoved) return companionColumn(nums, den);
     const feet = poles.map((pole) => boundaryFoot(pole, discrete)).filter((foot) => modulus(foot) > 0);
     if (feet.some((foot) => distanceToRoot(den, foot) < FRAIL))
       return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);

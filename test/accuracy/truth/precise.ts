@@ -65,12 +65,12 @@ function startingPoints(p) {
   return points;
 }
 
-/** By Aberth's iteration. Those at 0 are exact. A change of the 100th bit parts multiple ones, so that each has a residue. */
+/** By Aberth's iteration. Those at 0 are exact. A change of the 140th bit parts multiple ones, so that each has a residue. */
 export function rootsOf(polynomial: Exact) {
   const atOrigin = polynomial.c.findIndex(Boolean);
   const p = coefficientsOf(polynomial)
     .slice(atOrigin)
-    .map((x, k) => add(x, mul(x, precise({ re: 2 ** -100 * Math.sin(1 + k * k), im: 0 }))));
+    .map((x, k) => add(x, mul(x, precise({ re: 2 ** -140 * Math.sin(1 + k * k), im: 0 }))));
   const slope = p.slice(1).map((x, k) => mul(x, precise({ re: k + 1, im: 0 })));
   const roots = startingPoints(p);
   const open = new Set(roots.keys());
