@@ -2,8 +2,8 @@
 import { DsysError, type Warning } from '../../../lib/errors.js';
 import { checkChoice } from '../../arguments/checks.js';
 import {
-  standardGramianFactors,
   schurGramianFactors,
+  standardGramianFactors,
   type GramianFactors,
 } from '../../equations/lyapunov/gramians.js';
 import { signGramianFactors } from '../../equations/lyapunov/sign-gramians.js';
@@ -76,7 +76,8 @@ export function gramianFactors(system: System, options: GramianOptions = {}): De
   const dense = denseArgument('gramianFactors', system, options, ['onProgress', 'method']);
   const { method = 'auto' } = options;
   checkChoice('method', method, ['auto', 'schur', 'sign']);
-  const unstableOrder = decompose(dense, options).unstablePoles.length;
+  const { unstablePoles, warnings } = decompose(dense, { ...options, given: system });
+  const unstableOrder = unstablePoles.length;
   if (unstableOrder > 0)
     throw new DsysError(
       'UNSTABLE',
@@ -104,6 +105,6 @@ export function gramianFactors(system: System, options: GramianOptions = {}): De
       observability: transposeTimes(equations, factors.observability),
     },
     improper: smithFactors(dense, pencil),
-    ...rankEvidence(rankDecisions),
+    ...rankEvidence(rankDecisions, warnings),
   };
 }

@@ -1,15 +1,20 @@
 // Regularity, freedom from impulses and stability of a pencil.
+import { unless } from '../../../lib/errors.js';
 import { checkOptions, describe } from '../../arguments/checks.js';
+import { zeros } from '../../linalg/dense.js';
 import { requireSquare, type MatrixInput } from '../../linalg/input.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import type { Complex } from '../../linalg/types.js';
+import type { Pencil } from '../../pencil/balance.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { schurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues } from '../../pencil/stability-region.js';
 import { balancedPencil, readPencil } from '../../pencil/structure.js';
-import { toStateSpace, type System } from '../../systems/any-system.js';
+import { isSystem, toStateSpace, type System } from '../../systems/any-system.js';
+import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import { readLabels } from '../../systems/state-space/labels.js';
-import { isDiscrete, massMatrix, toDenseSystem } from '../../systems/state-space/system.js';
+import { isDiscrete, makeSystem, massMatrix, toDenseSystem } from '../../systems/state-space/system.js';
+import { classifiedPoles } from './stability-split.js';
 
 /** The square pencil sE - A. Unlike that of a system, it may be singular. */
 export interface PencilInput {
@@ -33,6 +38,12 @@ export interface Admissibility extends RankEvidence {
   readonly unstableEigenvalues: Complex[];
 }
 
+const withoutPorts = ({ A, E }: Pencil, discrete: boolean) =>
+  makeSystem(
+    { A, E, B: zeros(A.rows, 0), C: zeros(0, A.rows), D: zeros(0, 0) },
+    { sampleTime: discrete ? -1 : 0 },
+  );
+
 function pencilOf(given: System | PencilInput) {
   if (describe(given) !== 'an object' || 'kind' in given) {
     const system = toDenseSystem(toStateSpace(given as System), 'The test of admissibility');
@@ -47,7 +58,8 @@ function pencilOf(given: System | PencilInput) {
 /**
  * Whether the pencil sE - A of a system, or a pencil `{ A, E }`, is regular, free of impulses and stable.
  *
- * Method: the Kronecker structure of the balanced pencil, by staircase reductions; no determinant. Cost: O(n^3).
+ * Method: the Kronecker structure of the balanced pencil, by staircase reductions; no determinant. The poles of a
+ * regular one are judged as by `summarize`. Cost: O(n^3).
  * @throws SIZE_MISMATCH; TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function admissibility(pencil: System | PencilInput, options: RankOptions = {}): Admissibility {
@@ -57,14 +69,25 @@ export function admissibility(pencil: System | PencilInput, options: RankOptions
   const parts = kroneckerParts(A, E, options);
   const regular = parts.normalRank === A.rows;
   const index = regular ? (parts.infiniteBlocks.at(-1) ?? 0) : null;
-  const unstableEigenvalues = [...parts.finiteBefore, ...parts.finiteAfter].flatMap((part) => {
-    if (part.A.rows === 0) return [];
-    const form = schurForm(part);
-    const classes = classifyEigenvalues(form, { discrete, normA: parts.yardstick.normA, original: given.A });
-    return form.eigenvalues.filter((_, k) => classes[k] !== 'stable');
-  });
+  const shared = regular
+    ? unless(['SINGULAR_PENCIL'], () => classifiedPoles(withoutPorts(given, discrete), options))
+    : undefined;
+  const unstableEigenvalues =
+    shared?.poles.filter((_, k) => shared.classes[k] !== 'stable') ??
+    [...parts.finiteBefore, ...parts.finiteAfter].flatMap((part) => {
+      if (part.A.rows === 0) return [];
+      const form = schurForm(part);
+      const classes = classifyEigenvalues(form, {
+        discrete,
+        normA: parts.yardstick.normA,
+        original: given.A,
+      });
+      return form.eigenvalues.filter((_, k) => classes[k] !== 'stable');
+    });
   const [impulseFree, stable] = [index !== null && index <= 1, regular && unstableEigenvalues.length === 0];
-  const { rankDecision, warnings } = parts;
+  const { rankDecision } = parts;
+  const doubts = isSystem(pencil) ? coefficientWarnings(pencil) : [];
+  const warnings = [...parts.warnings, ...(doubts.length > 0 ? doubts : (shared?.warnings ?? []))];
   const admissible = impulseFree && stable;
   return { regular, impulseFree, stable, admissible, index, unstableEigenvalues, rankDecision, warnings };
 }

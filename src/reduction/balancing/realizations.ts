@@ -27,6 +27,7 @@ import { selectPorts, sumOfParts } from '../../systems/connect/assemble.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { realizePolynomialPart } from '../../systems/minimal/polynomial-realization.js';
+import { coefficientWarnings } from '../../systems/rational/typed-roots.js';
 import {
   isDiscrete,
   makeSystem,
@@ -61,7 +62,10 @@ export function balancedRealization(system: System, options: AnalysisOptions = {
   const { states: n, inputs: m, outputs: p } = dense;
   // Each equation as an input and each state as an output carry the transformations through the split.
   const ports = { B: hstack(dense.B, identity(n)), C: vstack(dense.C, identity(n)), D: zeros(p + n, m + n) };
-  const { stable, unstable, discrete } = decompose(makeSystem({ ...dense, ...ports }, dense), options);
+  const { stable, unstable, discrete, warnings } = decompose(
+    makeSystem({ ...dense, ...ports }, dense),
+    options,
+  );
   const own = (part: Realization) => selectPorts(part, range(0, p), range(0, m));
   const { values, orders, bases } = squareRoot(standardGramianFactors(own(stable), discrete));
   const order = orders[orders.length - 1];
@@ -75,7 +79,7 @@ export function balancedRealization(system: System, options: AnalysisOptions = {
     ),
     left: columnRange(finite.B, m),
     right: rowRange(finite.C, p),
-    ...rankEvidence(rankDecisions),
+    ...rankEvidence(rankDecisions, [...coefficientWarnings(system), ...warnings]),
   };
 }
 

@@ -1,5 +1,15 @@
 import { expect, test } from 'vitest';
-import { dcGain, hinfNorm, poles, product, ss, summarize, tf, zeros } from '../../../src/index.js';
+import {
+  admissibility,
+  dcGain,
+  hinfNorm,
+  poles,
+  product,
+  ss,
+  summarize,
+  tf,
+  zeros,
+} from '../../../src/index.js';
 import { polynomialProduct } from '../../../src/polynomial/scalar.js';
 
 const withRoots = (...roots) => polynomialProduct(...roots.map((root) => [1, -root]));
@@ -66,4 +76,14 @@ test('entries that stand for 0 make no zeros, and small ones that the response s
   expect(zeros(chain([1e-17, -1e-17, 1])).finite).toEqual([]);
   // The numerator is 1e-5 (s + 3) + 1.
   expect(zeros(chain([0, 1e-5, 1])).finite[0].re).toBeCloseTo(-100003, 6);
+});
+
+test('admissibility judges poles as summarize does', () => {
+  const pairs = [1, 2, 3, 4].map((k) => [1, 2e-4 * k, 1 + 1e-3 * k]);
+  const den = polynomialProduct(...pairs);
+  const A = den.slice(1).map((_, i) => den.slice(1).map((a, j) => (i === 0 ? -a : Number(i === j + 1))));
+  expect(admissibility({ A }).stable).toBe(true);
+  expect(
+    admissibility(tf({ num: [1], den: withRoots(1, 0.1, 0.7), sampleTime: 1 })).unstableEigenvalues,
+  ).toHaveLength(1);
 });
