@@ -1,5 +1,5 @@
 // Realizations with fewer states, or without E, of the same transfer function.
-import { DsysError } from '../../../lib/errors.js';
+import { DsysError, unless } from '../../../lib/errors.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { rankEvidence, type RankEvidence, type RankOptions } from '../../linalg/rank.js';
 import { requireClear } from '../../linalg/subspace.js';
@@ -7,8 +7,11 @@ import { pencilScaling } from '../../pencil/balance.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
+import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { minimalForm, type RemovedStates } from '../../systems/minimal/minimal.js';
+import { isRational } from '../../systems/rational/rational.js';
+import { uncancelledRoots } from '../../systems/rational/typed-roots.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { transferMismatch } from '../../systems/transform/normalized.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
@@ -28,11 +31,19 @@ export interface Properness extends RankEvidence {
   readonly degree: number;
 }
 
-function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boolean): MinimalRealization {
+function trimmed(
+  owner: string,
+  typed: System,
+  options: RankOptions,
+  keepNondynamic: boolean,
+): MinimalRealization {
+  const given = denseArgument(owner, typed, options);
+  const hasRoots = isRational(typed) && given.states <= CHEAP_TWOFOLD_STATES;
   const { system, ...evidence } = minimalForm(given, {
     ...options,
     discrete: isDiscrete(given),
     keepNondynamic,
+    needed: hasRoots ? unless(['OVERFLOW'], () => uncancelledRoots(typed)) : undefined,
   });
   return { model: system === given ? given : makeSystem(system, given), ...evidence };
 }
@@ -46,7 +57,7 @@ function trimmed(given: DenseSystem, options: RankOptions, keepNondynamic: boole
  * @throws SINGULAR_PENCIL; TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function irreducibleRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed(denseArgument('irreducibleRealization', system, options), options, true);
+  return trimmed('irreducibleRealization', system, options, true);
 }
 
 /**
@@ -54,7 +65,7 @@ export function irreducibleRealization(system: System, options: RankOptions = {}
  * E is the McMillan degree. Method, cost and errors are those of `irreducibleRealization`.
  */
 export function minimalRealization(system: System, options: RankOptions = {}): MinimalRealization {
-  return trimmed(denseArgument('minimalRealization', system, options), options, false);
+  return trimmed('minimalRealization', system, options, false);
 }
 
 /**

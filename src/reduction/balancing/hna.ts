@@ -25,6 +25,9 @@ import { firstOrderMethod } from '../method.js';
 import { paddedValues } from '../problem/problem.js';
 import { project, squareRoot, truncationBound, type SquareRoot } from './square-root.js';
 
+/** The formulas divide by the gap between the values at the cut. A smaller one, relatively, would also gain nothing. */
+const LEAST_GAP = 1e-7;
+
 /**
  * Glover's formulas, for a balanced continuous-time system with these `values`, of which those from `order` to `end` are
  * equal. The error of the result is that value at every frequency, and its stable part has `order` states.
@@ -86,7 +89,11 @@ export const hankelNormApproximation = firstOrderMethod({
   uses: 'gramians',
   prepare(problem, { keepFeedthrough }) {
     const [proper, balancing, { discrete }] = [problem.proper(), problem.balancing(), problem];
-    const { values, orders } = balancing;
+    const { values } = balancing;
+    const orders = balancing.orders.filter(
+      (order, k, all) =>
+        k === 0 || k === all.length - 1 || values[order - 1] - values[order] > LEAST_GAP * values[order],
+    );
     // The Hankel norm is at most the H-infinity norm.
     const { distance } = problem.provenance();
     return {

@@ -55,6 +55,8 @@ export interface MinimalOptions extends RankOptions {
   readonly discrete: boolean;
   /** With it the result is irreducible, but not always minimal. */
   readonly keepNondynamic?: boolean;
+  /** Poles that are known to be needed, perhaps from digits that the realization has lost. */
+  readonly needed?: readonly Complex[] | undefined;
 }
 
 /** For a system from `normalizeStates` with these norms, after orthogonal transformations. */
@@ -136,7 +138,9 @@ export function minimalForm(given: Realization, options: MinimalOptions): Minima
   const removed = { uncontrollable: 0, unobservable: 0, nondynamic: 0 };
   // A caller's tolerance says that the entries are not exact.
   const verdicts =
-    options.rankTolerance === undefined ? uncancelledPoles(start, options.discrete) : undefined;
+    options.rankTolerance === undefined
+      ? uncancelledPoles(start, options.discrete, options.needed)
+      : undefined;
   let refused: (RankEvidence & { warning: Warning }) | undefined;
   let reference: { points: ReturnType<typeof samplePoints>; data: Sampled } | undefined;
   for (const references of attempts) {

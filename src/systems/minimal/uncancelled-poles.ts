@@ -25,6 +25,8 @@ const RING = 1e-3;
 /** Relative to the norms, closer roots count as equal, since entries that stand for 0 can part them. */
 const EQUAL = 1e-13;
 
+/** A computed pole that is this near to a known one, relatively, is that one. */
+const SAME = 1e-6;
 const MOST_CHANNELS = 16;
 
 export interface PoleVerdicts {
@@ -49,8 +51,12 @@ function channelsOf(system: Realization): Realization[] {
   return [mixPorts(system, random.matrix(1, rows), random.matrix(cols, 1)), ...singles];
 }
 
-/** For a system from `normalizeStates` of moderate order, in twice the working precision. Otherwise `undefined`. */
-export function uncancelledPoles(system: Realization, discrete: boolean): PoleVerdicts | undefined {
+/** For a system from `normalizeStates` of moderate order, in twice the working precision. Otherwise `undefined`. The `known` poles need no test. */
+export function uncancelledPoles(
+  system: Realization,
+  discrete: boolean,
+  known: readonly Complex[] = [],
+): PoleVerdicts | undefined {
   const { A, E, D } = system;
   if (A.rows > CHEAP_TWOFOLD_STATES || D.data.length === 0) return undefined;
   const structure = { rankTolerance: defaultRankTolerance(A.rows) };
@@ -59,7 +65,9 @@ export function uncancelledPoles(system: Realization, discrete: boolean): PoleVe
   const rate = normBound(A) / ((E && normBound(E)) || 1);
   const isPole = rootTest(system);
 
-  const isNeeded = poles.map(() => false);
+  const isNeeded = poles.map((pole) =>
+    known.some((other) => distance(pole, other) <= SAME * distance(pole, complex(Number(discrete)))),
+  );
   for (const channel of channelsOf(system)) {
     if (!isNeeded.includes(false)) break;
     const pencil = systemPencil(channel);

@@ -2,7 +2,8 @@
 import type { Warning } from '../../../lib/errors.js';
 import { DsysError } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
-import { modulus } from '../../linalg/complex.js';
+import { complex, distance, modulus } from '../../linalg/complex.js';
+import { range } from '../../linalg/dense.js';
 import { powerOfTwo } from '../../linalg/norms.js';
 import { boundaryRoots, boundaryWarning } from '../../pencil/boundary-roots.js';
 import { accurateRoots } from '../../polynomial/roots.js';
@@ -53,6 +54,32 @@ export function typedFactors(system: RationalSystem, i: number, j: number): Fact
   const gain = num[0] / den[0];
   if (!Number.isFinite(gain)) throw new DsysError('OVERFLOW', 'The gain is beyond double precision.');
   return { zeros: accurateRoots(num), poles: typedRoots(den, isDiscrete(system)).roots, gain };
+}
+
+/** Roots that cancel bring the product of the relative distances below this, however rounding has spread multiple ones. */
+const CANCELLING = 1e-7;
+
+/** Poles that every realization has: no zero of their entry cancels them, and no other entry may share them. */
+export function uncancelledRoots(system: RationalSystem): Complex[] {
+  const rest = complex(Number(isDiscrete(system)));
+  const entries = range(0, system.outputs)
+    .flatMap((i) => range(0, system.inputs).map((j) => typedFactors(system, i, j)))
+    .filter(({ gain }) => gain !== 0);
+  const isRootOf = (roots: readonly Complex[], point: Complex) =>
+    !(
+      roots.reduce((total, root) => total * Math.min(1, distance(root, point) / distance(point, rest)), 1) >
+      CANCELLING
+    );
+  const meets = (pole: Complex, own: readonly Complex[], others: readonly Complex[]) =>
+    isRootOf(others, pole) ||
+    others.some((other) => distance(other, pole) <= distance(pole, rest) / 2 && isRootOf(own, other));
+  return entries.flatMap(({ zeros, poles }, k) =>
+    poles.filter((pole) =>
+      [zeros, ...entries.filter((_, j) => j !== k).map((entry) => entry.poles)].every(
+        (others) => !meets(pole, poles, others),
+      ),
+    ),
+  );
 }
 
 /**
