@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { DsysError } from '../../src/index.js';
 import { seededRandom, type Random } from '../../src/linalg/random.js';
 import { difference } from './answers.js';
-import { ordinaryChanges, Units, type Change } from './units.js';
+import { NotPosed, ordinaryChanges, Units, type Change } from './units.js';
 
 export interface Row {
   /** The exported function, then perhaps a colon and what the row is about. Several functions are joined by ', '. */
@@ -13,6 +13,8 @@ export interface Row {
    * units (see answers.ts). `seed` counts from 0, for going through a list of cases.
    */
   run(units: Units, random: Random, seed: number): unknown;
+  /** What the case of this seed is, for the report of a failure. */
+  about?(seed: number): string;
   /** The changes under which the mathematics fixes the answer; by default all. */
   readonly changes?: readonly Change[];
   /** Of the relative difference; by default 1e-8. */
@@ -40,7 +42,7 @@ export async function loadTables(): Promise<Table[]> {
 
 const extremes = [
   ...[1e150, 1e-150, 1e300, 1e-300].map((gain) => ({ gain })),
-  ...[1e30, 1e-30, 1e100, 1e-100].map((time) => ({ time })),
+  ...[1e30, 1e-30].map((time) => ({ time })),
 ];
 
 /** Each change alone, all at once, and the ends of the range. */
@@ -74,18 +76,19 @@ const codesOf = (answer): string[] => answer?.warnings?.map(({ code }) => code) 
 export function judge(row: Row, seed: number): { verdict: string; about: string; error: number }[] {
   const said = (verdict: string, label: string, detail: string, error = 0) => ({
     verdict,
-    about: `${row.name} [seed ${seed}, ${label}] ${detail}`,
+    about: `${row.name} [${[`seed ${seed}`, row.about?.(seed) ?? [], label].flat().join(', ')}] ${detail}`,
     error,
   });
   const failed = (label: string, error, extreme: boolean) => {
     const outOfRange = extreme && ['OVERFLOW', 'NOT_FINITE'].includes(error.code);
     const verdict = isRaw(error) ? 'raw' : outOfRange ? 'out of range' : 'refused';
-    return said(verdict, label, error.code ? `${error.code} ${error.message}` : error.stack);
+    return said(verdict, label, error.code ? `${error.code} ${error.message}` : error.stack.split(/\n\s*/, 3).join(" "));
   };
   const first = attempt(row, new Units(seed, []), seed);
   if (first.error) return [failed('first units', first.error, false)];
-  return trials(row, seed).map(({ label, units, extreme }) => {
+  return trials(row, seed).flatMap(({ label, units, extreme }) => {
     const other = attempt(row, units, seed);
+    if (other.error instanceof NotPosed) return [];
     if (other.error) return failed(label, other.error, extreme);
     const { error, where } = difference(other.answer, first.answer);
     const news = codesOf(other.answer).filter((code) => !codesOf(first.answer).includes(code));

@@ -1,7 +1,7 @@
 // A change of units, and the way there and back. No factor is a power of two, so every entry is rounded anew.
 //
 // A model G becomes gain * diag(outputs) G(s / time) diag(inputs), with other states and equations in another order.
-import { dss, secondOrder, tf, zpk } from '../../src/index.js';
+import { dss, secondOrder, structured, tf, zpk } from '../../src/index.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { toSparse } from '../../src/linalg/sparse.js';
 
@@ -49,7 +49,7 @@ export function changed(M, rows: Axis = fixed(M.rows), cols: Axis = fixed(M.cols
     const entry = Math.floor(k / parts);
     const [i, j] = [entry % M.rows, Math.floor(entry / M.rows)];
     const given = M.data[(rows.from[i] + cols.from[j] * M.rows) * parts + (k % parts)];
-    return given * rows.factors[i] * cols.factors[j] * factor;
+    return given * (rows.factors[i] * factor * cols.factors[j]);
   });
   return { kind: M.kind, rows: M.rows, cols: M.cols, data };
 }
@@ -57,6 +57,22 @@ export function changed(M, rows: Axis = fixed(M.rows), cols: Axis = fixed(M.cols
 /** The inverse of `changed`. */
 export const restored = (M, rows: Axis = fixed(M.rows), cols: Axis = fixed(M.cols), factor = 1) =>
   changed(M, undone(rows), undone(cols), 1 / factor);
+
+/** Doubles cannot hold the problem in these units, so there is no question to ask. */
+export class NotPosed extends Error {}
+
+/** `value`, which stands for `given` in other units. */
+export function held(given: number, value: number): number {
+  if (given !== 0 && !(Math.abs(value) > 1e-306 && Math.abs(value) < Infinity)) throw new NotPosed();
+  return value;
+}
+
+/** As `changed`, for an input. */
+export function posed(M, rows: Axis, cols: Axis, factor = 1) {
+  const [before, after] = [changed(M, rows, cols), changed(M, rows, cols, factor)];
+  (before.values ?? before.data).forEach((value, k) => held(value, (after.values ?? after.data)[k] ?? 0));
+  return after;
+}
 
 /** Each port, state and equation changes by up to this many decades, either way. */
 const DECADES = 6;
@@ -97,6 +113,12 @@ export class Units {
 
   inputs = (m: number) => this.axis('ports', 'inputs', m);
   outputs = (p: number) => this.axis('ports', 'outputs', p);
+  /** The same units, but each output changes as its input does. */
+  withPairedPorts(): Units {
+    const paired = new Units(this.seed, this.changes, this);
+    paired.outputs = paired.inputs;
+    return paired;
+  }
   /** The columns of A, E and C. */
   states = (n: number) => this.axis('states', 'states', n);
   /** The rows of A, E and B. Without an E they are `dual(states(n))`. */
@@ -115,18 +137,18 @@ export class Units {
   rate = ({ sampleTime }) => (sampleTime === 0 ? this.time : 1);
 
   /**
-   * A model of any kind but 'structured' in these units. `inputs` and `outputs` replace the sides of the ports.
+   * A model in these units. `inputs` and `outputs` replace the sides of the ports.
    * In state space, A and B are multiplied by the rate; in second order, D by the rate, and K and B by its square.
    */
   system(G, { inputs = this.inputs(G.inputs), outputs = this.outputs(G.outputs) } = {}) {
     const [rate, labels, gains] = [this.rate(G), this.labels(G), this.gains];
-    const feedthrough = (D) => changed(D, outputs, inputs, this.gain);
+    const feedthrough = (D) => posed(D, outputs, inputs, this.gain);
     const grid = (entry) =>
       outputs.from.map((i, row) =>
         inputs.from.map((j, col) => entry(i, j, this.gain * outputs.factors[row] * inputs.factors[col])),
       );
     if (G.kind === 'tf') {
-      const scaled = (p, degree, factor) => p.map((c, k) => c * factor * rate ** (degree - p.length + 1 + k));
+      const scaled = (p, degree, factor) => p.map((c, k) => held(c, c * factor * rate ** (degree - p.length + 1 + k)));
       return tf({
         num: grid((i, j, factor) => scaled(G.num[i][j], G.den[i][j].length - 1, factor)),
         den: grid((i, j) => scaled(G.den[i][j], G.den[i][j].length - 1, 1)),
@@ -138,7 +160,7 @@ export class Units {
       return zpk({
         zeros: grid((i, j) => scaled(G.zeros[i][j])),
         poles: grid((i, j) => scaled(G.poles[i][j])),
-        gain: grid((i, j, f) => G.gain[i][j] * f * rate ** (G.poles[i][j].length - G.zeros[i][j].length)),
+        gain: grid((i, j, f) => held(G.gain[i][j], G.gain[i][j] * f * rate ** (G.poles[i][j].length - G.zeros[i][j].length))),
         ...labels,
       });
     }
@@ -146,23 +168,39 @@ export class Units {
       // The same factors on both sides keep a symmetric model symmetric.
       const q = this.states(G.coordinates);
       return secondOrder({
-        M: changed(G.M, q, q),
-        D: changed(G.D, q, q, rate),
-        K: changed(G.K, q, q, rate ** 2),
-        B: changed(G.B, q, inputs, gains.B * rate ** 2),
-        C: changed(G.C, outputs, q, gains.C),
-        Cv: changed(G.Cv, outputs, q, gains.C / rate),
+        M: posed(G.M, q, q),
+        D: posed(G.D, q, q, rate),
+        K: posed(G.K, q, q, rate ** 2),
+        B: posed(G.B, q, inputs, gains.B * rate ** 2),
+        C: posed(G.C, outputs, q, gains.C),
+        Cv: posed(G.Cv, outputs, q, gains.C / rate),
         Du: feedthrough(G.Du),
         ...labels,
+      });
+    }
+    if (G.kind === 'structured') {
+      const q = this.states(G.coordinates);
+      // Each term is the function of s / rate that it was of s.
+      const terms = (list, rows: Axis, cols: Axis, factor: number) =>
+        list.map(({ matrix, power = 0, delay }) => ({
+          matrix: posed(matrix, rows, cols, factor * rate ** -power),
+          power,
+          delay: delay && delay / rate,
+        }));
+      return structured({
+        K: terms(G.K, q, q, 1),
+        B: terms(G.B, q, inputs, gains.B),
+        C: terms(G.C, outputs, q, gains.C),
+        D: feedthrough(G.D),
       });
     }
     const cols = this.states(G.states);
     const rows = G.E ? this.equations(G.states) : dual(cols);
     return dss({
-      A: changed(G.A, rows, cols, rate),
-      E: G.E && changed(G.E, rows, cols),
-      B: changed(G.B, rows, inputs, gains.B * rate),
-      C: changed(G.C, outputs, cols, gains.C),
+      A: posed(G.A, rows, cols, rate),
+      E: G.E && posed(G.E, rows, cols),
+      B: posed(G.B, rows, inputs, gains.B * rate),
+      C: posed(G.C, outputs, cols, gains.C),
       D: feedthrough(G.D),
       ...labels,
     });
