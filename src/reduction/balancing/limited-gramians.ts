@@ -2,9 +2,9 @@
 // reduction in limited time and frequency intervals").
 import type { Settings } from '../../arguments/option-table.js';
 import { standardGramianFactors, type GramianFactors } from '../../equations/lyapunov/gramians.js';
-import { multiply, scaleColumns, timesTranspose } from '../../linalg/arithmetic.js';
+import { multiply, scale, scaleColumns, timesTranspose } from '../../linalg/arithmetic.js';
 import { hstack, range, select, transpose } from '../../linalg/dense.js';
-import { frobeniusNorm } from '../../linalg/norms.js';
+import { frobeniusNorm, maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
@@ -25,10 +25,13 @@ export interface Indefinite {
 
 /** The same matrix with orthogonal columns, without what rounding of the two terms could explain. */
 function compressed({ plus, minus }: Indefinite): Indefinite {
-  const factors = qr(hstack(plus, minus));
+  const both = hstack(plus, minus);
+  const unit = powerOfTwo(maxAbs(both));
+  const factors = qr(scale(1 / unit, both));
   const signs = range(0, plus.cols + minus.cols).map((k) => (k < plus.cols ? 1 : -1));
   const { values, V } = symmetricEigen(timesTranspose(scaleColumns(factors.R, signs), factors.R));
-  const columns = multiply(factors.basis(), scaleColumns(V, values.map(Math.abs).map(Math.sqrt)));
+  const roots = values.map((value) => unit * Math.sqrt(Math.abs(value)));
+  const columns = multiply(factors.basis(), scaleColumns(V, roots));
   const noise = EPS * frobeniusNorm(factors.R) ** 2;
   const places = (sign: number) => range(0, values.length).filter((k) => sign * values[k] > noise);
   return { plus: select(columns, undefined, places(1)), minus: select(columns, undefined, places(-1)) };

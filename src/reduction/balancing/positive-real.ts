@@ -94,7 +94,7 @@ export const positiveReal = firstOrderMethod({
         const { isChanged, notes, ...rest } = partWith('passivity', problem, partRaisedBy, amount, words);
         // Gugercin and Antoulas, "A survey of model reduction by balanced truncation and some new results".
         const bound = () =>
-          (truncationBound(values, order) * fullPeak() * raisedPeak(reduced)) / margin(amount);
+          truncationBound(values, order) * fullPeak() * (raisedPeak(reduced) / margin(amount));
         const changes = 1e-12 * gain + (isChanged ? amount : 0) + surrogate.moved;
         return {
           ...rest,

@@ -6,21 +6,23 @@ import type { Realization } from '../../systems/state-space/system.js';
 
 export type Quadruple = Record<'a' | 'b' | 'c' | 'd', DenseMatrix>;
 
-/** The system G(rate s) / gain. */
+/** The system G(rate s) / gain, for powers of two, with B and C of one size. */
 export function toUnits({ A, B, C, D }: Realization, rate: number, gain: number): Quadruple {
-  const even = powerOfTwo(Math.sqrt(((maxAbs(C) / gain) * rate) / maxAbs(B) || 1));
-  const share = Number.isFinite(even) && maxAbs(B) > 0 ? even : 1;
+  const [input, output] = [B, C].map((side) => powerOfTwo(maxAbs(side)));
+  // In logarithms, since the product of these sizes may be out of range.
+  const excess = Math.log2(input) + Math.log2(output) - Math.log2(rate) - Math.log2(gain);
+  const share = Math.round(excess / 2);
   return {
     a: scale(1 / rate, A),
-    b: scale(share / rate, B),
-    c: scale(1 / (share * gain), C),
+    b: scale(2 ** share, scale(1 / input, B)),
+    c: scale(2 ** (excess - share), scale(1 / output, C)),
     d: scale(1 / gain, D),
   };
 }
 
 export function fromUnits({ a, b, c, d }: Quadruple, rate: number, gain: number): Realization {
-  const root = powerOfTwo(Math.sqrt(rate * gain));
-  return { A: scale(rate, a), B: scale(root, b), C: scale((rate * gain) / root, c), D: scale(gain, d) };
+  const root = powerOfTwo(Math.sqrt(rate) * Math.sqrt(gain));
+  return { A: scale(rate, a), B: scale(root, b), C: scale(rate * (gain / root), c), D: scale(gain, d) };
 }
 
 export function typicalRate({ A }: Realization, discrete: boolean): number {

@@ -3,9 +3,18 @@
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { refusal } from '../../arguments/wording.js';
 import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
-import { add, addIdentity, addProduct, multiply, negate, timesTranspose } from '../../linalg/arithmetic.js';
+import {
+  add,
+  addIdentity,
+  addProduct,
+  multiply,
+  negate,
+  scale,
+  timesTranspose,
+} from '../../linalg/arithmetic.js';
 import { transpose, zeros } from '../../linalg/dense.js';
 import { invertibleLu, solve } from '../../linalg/lu.js';
+import { powerOfTwo } from '../../linalg/norms.js';
 import { singularValues } from '../../linalg/svd.js';
 import { EPS } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
@@ -29,23 +38,26 @@ const UNIT = 1e-8;
 const ROUNDING_ALLOWANCE = 1e-10;
 
 /** The balancing for the density G G* + floor^2 I, and the inverse of a left factor of that density. */
-function balanceDensity(system: Realization, floor: number) {
-  const { A, B, C, D } = system;
-  const { controllability } = standardGramianFactors(system, false);
+function balanceDensity(system: Realization, floor: number, gain: number) {
+  // The density squares the gain. In a balanced model, B and C hold a root of it each.
+  const share = 1 / powerOfTwo(Math.sqrt(gain));
+  const { A } = system;
+  const [B, C, D] = [scale(share, system.B), scale(share, system.C), scale(share ** 2, system.D)];
+  const { controllability } = standardGramianFactors({ A, B, C }, false);
   const covariance = add(timesTranspose(B, D), timesTranspose(controllability, multiply(C, controllability)));
   const { output, root, F, warnings } = solveLure({
     A,
     B: covariance,
     Q: zeros(A.rows, A.rows),
     S: negate(transpose(C)),
-    W: addIdentity(timesTranspose(D, D), floor ** 2),
+    W: addIdentity(timesTranspose(D, D), (floor * share ** 2) ** 2),
   });
   const rootInverse = transpose(invertibleLu(root).inverse());
   const whitening = {
     A: negate(transpose(addProduct(A, 1, covariance, F))),
-    B: negate(transpose(F)),
-    C: timesTranspose(rootInverse, covariance),
-    D: rootInverse,
+    B: scale(-share, transpose(F)),
+    C: scale(share, timesTranspose(rootInverse, covariance)),
+    D: scale(share ** 2, rootInverse),
   };
   return { balancing: squareRoot(standardGramianFactors({ A, B, C: output }, false)), whitening, warnings };
 }
@@ -84,7 +96,7 @@ export const stochastic = firstOrderMethod({
     const { amount: floor, result } = regularized(
       settings.regularization,
       hasFullRank ? [0, ...floors] : floors,
-      (floor) => balanceDensity(minimal, floor),
+      (floor) => balanceDensity(minimal, floor, gain),
     );
     const { balancing, whitening, warnings } = result;
     const { values } = balancing;

@@ -2,11 +2,19 @@
 import { dgeev } from '../../../lib/generated/lapack.js';
 import type { IterationOptions } from '../../equations/low-rank/adi.js';
 import { solveSparseDenseSylvester } from '../../equations/low-rank/sylvester.js';
-import { multiply, negate, scaleColumns, timesTranspose, transposeTimes } from '../../linalg/arithmetic.js';
+import {
+  multiply,
+  negate,
+  scale,
+  scaleColumns,
+  timesTranspose,
+  transposeTimes,
+} from '../../linalg/arithmetic.js';
 import { complex, distance, divide, modulus } from '../../linalg/complex.js';
 import { columnRange, hstack, range, transpose, zeros } from '../../linalg/dense.js';
 import { unitColumns } from '../../linalg/gram-schmidt.js';
 import { invertibleLu, solve } from '../../linalg/lu.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
@@ -101,7 +109,9 @@ export function iterateH2(
   let best: (Omit<H2Result, 'converged' | 'iterations'> & { stable: boolean }) | undefined;
   for (let iterations = 1; ; iterations++) {
     const spaces = method === 'tsia' && areStable(poles) ? sylvesterSpaces : interpolationSpaces;
-    const found = spaces(operator, model);
+    // Only the directions of the model's ports count. Their sizes would square those of the operator's.
+    const [B, C] = [model.B, model.C].map((ports) => scale(1 / powerOfTwo(maxAbs(ports)), ports));
+    const found = spaces(operator, { ...model, B, C });
     const basis = (x: DenseMatrix, isLeft: boolean) =>
       operator.projectStates(qr(unitColumns(x)).basis(), isLeft);
     const [right, left] = [basis(found.right, false), basis(found.left, true)];
