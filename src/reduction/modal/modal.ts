@@ -11,13 +11,14 @@ import {
 import { refusal } from '../../arguments/wording.js';
 import {
   add,
+  addProduct,
   multiply,
   reciprocals,
   scaleColumns,
   subtract,
   timesTranspose,
 } from '../../linalg/arithmetic.js';
-import { identity, zeros } from '../../linalg/dense.js';
+import { blockDiagonal, transpose, zeros } from '../../linalg/dense.js';
 import { readComplexList } from '../../linalg/input.js';
 import { columnNorms } from '../../linalg/norms.js';
 import { defaultRankTolerance } from '../../linalg/rank.js';
@@ -55,10 +56,18 @@ const options = {
 };
 type ModalSettings = Settings<typeof options>;
 
-/** Changes C as little as possible so that the DC gain is `gain`. */
-function withCorrectedOutput(kept: Realization, gain: Realization['D'], discrete: boolean): Realization {
+/** Changes C so that the DC gain is `gain`, and as little as possible in the balanced coordinates of the blocks. */
+function withCorrectedOutput(
+  kept: Realization,
+  blocks: readonly BalancedBlock[],
+  gain: DenseMatrix,
+  discrete: boolean,
+): Realization {
   const n = kept.A.rows;
-  const states = steadyGain({ ...kept, C: identity(n), D: zeros(n, gain.cols) }, discrete);
+  const balanced = blockDiagonal(
+    ...blocks.map(({ balancing: { bases, orders } }) => transpose(bases(orders[orders.length - 1]).left)),
+  );
+  const states = steadyGain({ ...kept, C: balanced, D: zeros(balanced.rows, gain.cols) }, discrete);
   const units = columnNorms(states).map((size) => 1 / (size || 1));
   const { U, values, V } = svd(scaleColumns(states, units));
   if (!(values[gain.cols - 1] > defaultRankTolerance(n)))
@@ -69,7 +78,7 @@ function withCorrectedOutput(kept: Realization, gain: Realization['D'], discrete
     );
   const missing = scaleColumns(subtract(gain, steadyGain(kept, discrete)), units);
   const change = timesTranspose(multiply(missing, scaleColumns(V, reciprocals(values))), U);
-  return { ...kept, C: add(kept.C, change) };
+  return { ...kept, C: addProduct(kept.C, 1, change, balanced) };
 }
 
 /** The blocks that the caller has chosen, if any were. */
@@ -100,11 +109,12 @@ function reducerOn(found: ModalBlocks, problem: Problem, settings: ModalSettings
   for (const { A } of ranked) ends.push(ends[ends.length - 1] + A.rows);
   const [values, sureOrder] = [valuesOf(ranked), ends[sure]];
   const least = variant === 'correct-output' ? Math.min(D.cols, ends[ranked.length]) : 0;
-  const truncated = (order: number) => sumOfParts(staticGain(D), ...ranked.slice(0, ends.indexOf(order)));
+  const leading = (order: number) => ranked.slice(0, ends.indexOf(order));
+  const truncated = (order: number) => sumOfParts(staticGain(D), ...leading(order));
 
   function withDcGain(kept: Realization, gain: DenseMatrix): Realization {
     if (kept.A.rows === problem.stableStates) return kept;
-    if (variant === 'correct-output') return withCorrectedOutput(kept, gain, discrete);
+    if (variant === 'correct-output') return withCorrectedOutput(kept, leading(kept.A.rows), gain, discrete);
     return { ...kept, D: add(D, subtract(gain, steadyGain(kept, discrete))) };
   }
 
