@@ -1,3 +1,4 @@
+import { DsysError } from '../../lib/errors.js';
 import type { ComplexMatrix, DenseMatrix, Matrix } from './types.js';
 
 function valuesOf(a: Matrix | ComplexMatrix | Float64Array): Float64Array {
@@ -61,6 +62,15 @@ export function normBound(a: DenseMatrix): number {
   for (let j = 0, k = 0; j < a.cols; j++)
     for (let i = 0; i < a.rows; i++) rowSums[i] += Math.abs(a.data[k++]);
   return Math.min(frobeniusNorm(a), Math.sqrt(oneNorm(a)) * Math.sqrt(maxAbs(rowSums)));
+}
+
+/** For results, named in the plural, that are squares of numbers up to `size`. @throws OVERFLOW */
+export function requireSquarable(results: string, size: number): void {
+  if (size > 0 && !(size ** 2 > 1e-300 && size ** 2 < Infinity))
+    throw new DsysError(
+      'OVERFLOW',
+      `${results} are near (${size.toExponential(0)})^2, which double precision cannot hold. Choose other units.`,
+    );
 }
 
 /** The power of two nearest to `value`, or 1 for 0. Scaling by it causes no rounding. */

@@ -2,15 +2,7 @@
 import { DsysError } from '../../../lib/errors.js';
 import { zheevd } from '../../../lib/generated/lapack.js';
 import { checkOptions } from '../../arguments/checks.js';
-import {
-  add,
-  addIdentity,
-  negate,
-  scaleBy,
-  scaleColumns,
-  subtract,
-  symmetricPart,
-} from '../../linalg/arithmetic.js';
+import { add, addIdentity, negate, subtract, symmetricPart } from '../../linalg/arithmetic.js';
 import { complex, formatComplex } from '../../linalg/complex.js';
 import { fromParts, parts } from '../../linalg/complex-matrix.js';
 import { blockDiagonal, blockMatrix, diagonalOf, transpose, zeros } from '../../linalg/dense.js';
@@ -29,6 +21,8 @@ import {
   type DenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
+import { withEvenPorts } from '../../systems/transform/even-ports.js';
+import { scalePorts } from '../../systems/transform/normalized.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { levelSetIteration, type LevelSets } from '../frequency/level-sets.js';
 import { admissibility } from '../structure/admissibility.js';
@@ -147,12 +141,9 @@ export function extendedPositiveRealness(
   if (atInfinity.some((entry) => entry <= 0))
     return verdict('G + G* is not positive definite at infinity', Infinity);
   const units = atInfinity.map((entry) => (2 * entry) ** -0.5);
-  const { margin, frequency, noise } = lowestPoint({
-    ...finite,
-    B: scaleColumns(finite.B, units),
-    C: scaleBy(units, finite.C),
-    D: scaleBy(units, polynomial[0], units),
-  });
+  const { margin, frequency, noise } = lowestPoint(
+    withEvenPorts(scalePorts({ ...finite, D: polynomial[0] }, units, units)),
+  );
   const place = frequency === Infinity ? 'infinity' : `${frequency.toPrecision(6)} rad/s`;
   return verdict(margin > noise ? null : `G + G* is not positive definite at ${place}`, frequency, margin);
 }

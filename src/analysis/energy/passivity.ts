@@ -1,15 +1,7 @@
 // Passivity and contractivity, and the transform between them.
 import { DsysError, unless, type Warning } from '../../../lib/errors.js';
 import { checkPositive } from '../../arguments/checks.js';
-import {
-  addIdentity,
-  addProduct,
-  multiply,
-  negate,
-  scale,
-  scaleBy,
-  scaleColumns,
-} from '../../linalg/arithmetic.js';
+import { addIdentity, addProduct, multiply, negate, scale } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
 import { hstack, identity, sum, vstack, zeros } from '../../linalg/dense.js';
@@ -19,7 +11,8 @@ import { requireRegular } from '../../pencil/regularity.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { isDiscrete, makeSystem, toDenseSystem, type DenseSystem } from '../../systems/state-space/system.js';
-import { systemPencil } from '../../systems/transform/normalized.js';
+import { withEvenPorts } from '../../systems/transform/even-ports.js';
+import { scalePorts, systemPencil } from '../../systems/transform/normalized.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { poleEstimates } from '../frequency/pole-estimates.js';
 import type { AnalysisOptions } from '../options.js';
@@ -120,11 +113,7 @@ function inPortUnits(system: DenseSystem): DenseSystem {
   const units = new Float64Array(system.inputs).map(
     (_, k) => 1 / powerOfTwo(sample ? Math.sqrt(modulus(complexAt(sample.value, k, k))) : 1),
   );
-  const { B, C, D } = system;
-  return makeSystem(
-    { ...system, B: scaleColumns(B, units), C: scaleBy(units, C), D: scaleBy(units, D, units) },
-    system,
-  );
+  return makeSystem(withEvenPorts(scalePorts(system, units, units)), system);
 }
 
 /**

@@ -14,11 +14,12 @@ import { complex, distance, divide, modulus, times } from '../../linalg/complex.
 import { range, sum } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
 import { complexLu } from '../../linalg/lu.js';
-import { frobeniusNorm } from '../../linalg/norms.js';
+import { frobeniusNorm, requireSquarable } from '../../linalg/norms.js';
 import type { RankDecision } from '../../linalg/rank.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
+import { withEvenPorts } from '../../systems/transform/even-ports.js';
 import type { AnalysisOptions } from '../options.js';
 import { decompose, splitEvidence } from './decomposition.js';
 
@@ -76,7 +77,8 @@ function overlapWarnings(poles: readonly Complex[], vectors: ComplexMatrix): War
  * Three measures of how much each finite pole matters (Varga, "Enhanced modal approach for model reduction").
  *
  * Method: the residues from the eigenvectors of the stable part. Cost: O(n^3).
- * @throws SINGULAR_PENCIL, TOO_LARGE; ILL_CONDITIONED if the eigenvectors are dependent.
+ * @throws SINGULAR_PENCIL, TOO_LARGE; ILL_CONDITIONED if the eigenvectors are dependent; OVERFLOW if a modal cost is
+ *   beyond double precision.
  */
 export function modalDominance(system: System, options: DominanceOptions = {}): ModalDominance {
   const dense = denseArgument('modalDominance', system, options, [
@@ -89,7 +91,8 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   const inputs = readScaling('inputScaling', options.inputScaling, dense.inputs);
   const outputs = readScaling('outputScaling', options.outputScaling, dense.outputs);
   const parts = decompose(dense, { ...options, given: system });
-  const { stable, unstablePoles, discrete } = parts;
+  const { unstablePoles, discrete } = parts;
+  const stable = withEvenPorts(parts.stable);
   const { w, vr } = zgeev({ a: fromParts(stable.A), jobvr: 'V' });
   const basis = complexLu(vr);
   if (!basis)
@@ -101,6 +104,11 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   const poles = range(0, w.rows).map((k) => complexAt(w, k, 0));
   const driven = complexTranspose(basis.solve(fromParts(scaleColumns(stable.B, inputs))));
   const observed = applyToComplex(scaleBy(outputs, stable.C), vr);
+  const h2Norms = poles.map((pole, k) => {
+    const [b, c] = [driven, observed].map((a) => frobeniusNorm(complexColumnRange(a, k, k + 1)));
+    return (b * c) / Math.sqrt(discrete ? 1 - modulus(pole) ** 2 : -2 * pole.re);
+  });
+  requireSquarable('The modal costs', Math.max(0, ...h2Norms));
   const [drive, view] = [driven, observed].map((a) => zgemm({ a, b: a, transa: 'C', alpha: complex(1) }).c);
   const size = (values: number[]) => (options.combine === 'max' ? Math.max(0, ...values) : sum(values));
 

@@ -1,6 +1,7 @@
 // Galerkin projection on the leading eigenvectors of one block of a Gramian. The values are its eigenvalues.
 import { choiceOption, countOption, withDefault } from '../../arguments/option-table.js';
 import { columnRange } from '../../linalg/dense.js';
+import { requireSquarable } from '../../linalg/norms.js';
 import { svd } from '../../linalg/svd.js';
 import { secondOrderTerms } from '../../systems/second-order/second-order.js';
 import { directReducer, secondOrderMethod } from '../method.js';
@@ -28,6 +29,7 @@ export const dominantGramian = secondOrderMethod({
     const gramians = secondOrderGramians(original, { lowRank, maxIterations, onProgress });
     const side = gramian.startsWith('controllability') ? gramians.controllability : gramians.observability;
     const { U, values } = svd(gramian.endsWith('position') ? side.position : side.velocity);
+    requireSquarable('The eigenvalues of the Gramian', values[0] ?? 0);
     const build = (order: number) => ({
       part: projectKeepingSymmetry(secondOrderTerms(original), columnRange(U, 0, order)),
     });

@@ -7,6 +7,7 @@ import { limitsOf } from '../../equations/low-rank/arguments.js';
 import type { Limits } from '../../equations/low-rank/solution.js';
 import { gramianEquations } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
@@ -15,6 +16,7 @@ import { secondOrderOperator, type SecondOrderOperator } from '../../systems/ope
 import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   denseMatrices,
+  makeSecondOrder,
   requireSecondOrder,
   secondOrderMatrices,
   secondOrderTerms,
@@ -119,7 +121,15 @@ export function secondOrderGramians(
     throw new DsysError('UNSUPPORTED', 'Low-rank second-order Gramians are for continuous time.');
   if (!lowRank && system.states > MAX_DENSE_STATES)
     throw new DsysError('TOO_LARGE', `${system.coordinates} coordinates are too many for dense Gramians.`);
-  const opened = system.coordinates > 0 ? secondOrderOperator(system) : null;
+  // The iterations square B and C, while the factors are only proportional to them.
+  const [input, output] = [maxAbs(system.B), Math.max(maxAbs(system.C), maxAbs(system.Cv))].map(powerOfTwo);
+  const [B, C, Cv] = [scale(1 / input, system.B), scale(1 / output, system.C), scale(1 / output, system.Cv)];
+  const opened =
+    system.coordinates > 0
+      ? secondOrderOperator(
+          makeSecondOrder({ ...secondOrderMatrices(regularTerms(system)), B, C, Cv }, system),
+        )
+      : null;
   if (opened === undefined) throw singularMass();
   if (!lowRank || !opened) {
     opened?.dispose();
@@ -140,7 +150,9 @@ export function secondOrderGramians(
       limitsOf(tolerance, maxIterations, onProgress),
       onProgress,
     );
-    const [controllability, observability] = factors.map((factor) => blocksOf(compressFactor(factor, EPS)));
+    const [controllability, observability] = factors.map((factor, k) =>
+      blocksOf(scale([input, output][k], compressFactor(factor, EPS))),
+    );
     const converged = residual <= tolerance;
     const message = `The low-rank Gramians reached a relative residual of ${residual.toExponential(1)}, not ${tolerance}.`;
     const blocks = inGivenUnits({ controllability, observability }, operator.units, operator.rate);
