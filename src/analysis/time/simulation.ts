@@ -1,7 +1,7 @@
 // The response to a sampled input, from an initial state that is made consistent.
-import { DsysError, type Warning } from '../../../lib/errors.js';
+import { DsysError, warnIf, type Warning } from '../../../lib/errors.js';
 import { checkChoice, checkType } from '../../arguments/checks.js';
-import { add, addProduct, multiply, scale, subtract } from '../../linalg/arithmetic.js';
+import { add, addProduct, multiply, reciprocals, scale, scaleBy, subtract } from '../../linalg/arithmetic.js';
 import {
   columnRange,
   hstack,
@@ -13,9 +13,10 @@ import {
   zeros,
 } from '../../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../../linalg/input.js';
-import { frobeniusNorm, maxAbs } from '../../linalg/norms.js';
+import { frobeniusNorm, magnitudes, maxAbs } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { pencilScaling } from '../../pencil/balance.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
@@ -91,6 +92,23 @@ function augmented(system: DenseSystem, initial: DenseMatrix, showsStates: boole
   };
 }
 
+/** Whether the state jumps by more than rounding of itself and of what the input `forced`, in balanced units. */
+function jumpWarnings(
+  system: DenseSystem,
+  initial: DenseMatrix,
+  consistent: DenseMatrix,
+  forced: DenseMatrix,
+): Warning[] {
+  const weights = reciprocals(pencilScaling(system).cols);
+  const size = (x: DenseMatrix) => frobeniusNorm(scaleBy(weights, x));
+  const jump = subtract(consistent, initial);
+  return warnIf(
+    size(jump) > 1e-8 * size(hstack(initial, consistent, forced)),
+    'INITIAL_STATE_ADJUSTED',
+    `initialState does not satisfy the algebraic equations, so the state jumps by ${frobeniusNorm(jump).toExponential(2)} at the first time.`,
+  );
+}
+
 /**
  * The outputs for a sampled input. Of the initial state only the part in the finite deflating subspace is free; the
  * rest follows from the input, and a warning says so if that changes it.
@@ -140,10 +158,9 @@ export function simulate(system: System, options: SimulationOptions): Simulation
     if (rising.length > 0 && isLinear && !discrete && times.length > 1)
       y = addProduct(y, 1, rising[0], slopeAt(Math.min(k, times.length - 2)));
     setBlock(all, 0, k, rowRange(y, 0, returned));
-    const jump = k === 0 && checksInitial ? frobeniusNorm(subtract(rowRange(y, p), initial)) : 0;
-    if (jump > 1e-8 * Math.max(frobeniusNorm(initial), frobeniusNorm(y))) {
-      const message = `initialState does not satisfy the algebraic equations, so the state jumps by ${jump.toExponential(2)} at the first time.`;
-      warnings.push({ code: 'INITIAL_STATE_ADJUSTED', message });
+    if (k === 0 && checksInitial) {
+      const forced = multiply(magnitudes(rowRange(constant, p)), magnitudes(inputAt(0)));
+      warnings.push(...jumpWarnings(dense, initial, rowRange(y, p), forced));
     }
   }
   if (degree > 0 && !isLinear)
