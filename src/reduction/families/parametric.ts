@@ -23,6 +23,7 @@ import { qr } from '../../linalg/qr.js';
 import type { RankOptions } from '../../linalg/rank.js';
 import { svd } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
+import { pencilScaling } from '../../pencil/balance.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { differenceOfParts, sumOfParts } from '../../systems/connect/assemble.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
@@ -34,6 +35,7 @@ import {
   type DenseSystem,
   type Realization,
 } from '../../systems/state-space/system.js';
+import { scaleRealization } from '../../systems/transform/balance.js';
 import { project, squareRoot, truncationBound, type Bases } from '../balancing/square-root.js';
 import { parameterWeights } from './parameter-weights.js';
 
@@ -145,19 +147,25 @@ export function parametricReduction(
   const points = samples.map((sample: ParametricSample, k) =>
     readParameter(`samples[${k}].parameter`, sample?.parameter),
   );
-  const fulls = samples.map(({ system }: ParametricSample) =>
+  const models = samples.map(({ system }: ParametricSample) =>
     toDenseSystem(toStateSpace(system), 'parametricReduction'),
   );
-  function requireAlike(name: string, point: Float64Array, full = fulls[0]): void {
+  function requireAlike(name: string, point: Float64Array, full = models[0]): void {
     const shape = ({ states, inputs, outputs, sampleTime }: DenseSystem, { length }: Float64Array) =>
       `${length} parameters, ${interpolation === 'transfer' ? '' : `${states} states, `}${inputs} inputs, ${outputs} outputs and the sample time ${sampleTime}`;
-    if (shape(full, point) !== shape(fulls[0], points[0]))
+    if (shape(full, point) !== shape(models[0], points[0]))
       throw new DsysError(
         'SIZE_MISMATCH',
-        `${name} has ${shape(full, point)}, but samples[0] has ${shape(fulls[0], points[0])}.`,
+        `${name} has ${shape(full, point)}, but samples[0] has ${shape(models[0], points[0])}.`,
       );
   }
-  fulls.forEach((full, k) => requireAlike(`samples[${k}]`, points[k], full));
+  models.forEach((full, k) => requireAlike(`samples[${k}]`, points[k], full));
+  // Bases are compared by angles, which mean something only in units that even out the states: the same for all.
+  const withE = (full: DenseSystem) => (models.some(({ E }) => E) ? { ...full, E: massMatrix(full) } : full);
+  const scaling = interpolation === 'transfer' ? undefined : pencilScaling(withE(models[0]));
+  const inCommonUnits = (full: DenseSystem) =>
+    scaling ? makeSystem(scaleRealization(withE(full), scaling), full) : full;
+  const fulls = models.map(inCommonUnits);
   const weights = parameterWeights(points);
 
   const gramians = fulls.map((full) => gramianFactors(full, ranks));
@@ -224,7 +232,7 @@ export function parametricReduction(
       const point = readParameter('parameter', parameter);
       const given = system && toDenseSystem(toStateSpace(system), 'parametricReduction');
       requireAlike('The model asked for', point, given);
-      const { finite, polynomial } = interpolated(weights.at(point), given);
+      const { finite, polynomial } = interpolated(weights.at(point), given && inCommonUnits(given));
       const model = makeSystem(sumOfParts(finite, realizePolynomialPart(polynomial, ranks)), fulls[0]);
       const stable = polesAndUnstableOrder(finite, model.sampleTime).unstableOrder === 0;
       const lost = 'The interpolated model is not stable. Add a sample near this parameter.';
