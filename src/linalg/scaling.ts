@@ -37,7 +37,15 @@ const MAX_SWEEPS = 12;
 const SETTLED_RATIO = 1.5;
 const MAX_FIT_WORK = 4e8;
 
-function collect({ matrix, weight, only }: ScalingGroup, rows: number, fixed: number): Entries {
+/** Squares relative to the largest are raised to this, so that sums of them stay in range. */
+const LEAST_SQUARE = 1e-280;
+/** This root of any two doubles is within that range. */
+const ROOT = 8;
+
+/** Turns the base-2 logarithm of an entry, in these places of the unknowns, into that of the entry to be scaled. */
+type View = (log: number, row: number, col: number) => number;
+
+function collect({ matrix, weight, only }: ScalingGroup, rows: number, fixed: number, view?: View): Entries {
   const count = countNonzeros(matrix);
   const [row, col, square] = [new Int32Array(count), new Int32Array(count), new Float64Array(count)];
   const largest = maxAbs(matrix);
@@ -45,9 +53,14 @@ function collect({ matrix, weight, only }: ScalingGroup, rows: number, fixed: nu
   forEachNonzero(matrix, (i, j, value) => {
     row[k] = only === 'columns' ? fixed : i;
     col[k] = only === 'rows' ? fixed : rows + j;
-    square[k++] = Math.max((value / largest) ** 2, 1e-280);
+    square[k] = view
+      ? view(Math.log2(Math.abs(value)), row[k], col[k])
+      : Math.max((value / largest) ** 2, LEAST_SQUARE);
+    k++;
   });
-  return { weight, row, col, square };
+  if (!view) return { weight, row, col, square };
+  const top = square.reduce((a, b) => Math.max(a, b), -Infinity);
+  return { weight, row, col, square: square.map((log) => Math.max(4 ** (log - top), LEAST_SQUARE)) };
 }
 
 class Problem {
@@ -61,10 +74,11 @@ class Problem {
     private readonly rows: number,
     cols: number,
     groups: readonly ScalingGroup[],
+    view?: View,
   ) {
     this.fixed = rows + cols;
     this.groups = groups
-      .map((group) => collect(group, rows, this.fixed))
+      .map((group) => collect(group, rows, this.fixed, view))
       .filter(({ square }) => square.length > 0);
     this.entries = sum(this.groups.map(({ square }) => square.length));
     this.targets = new Float64Array(this.fixed + 1);
@@ -77,6 +91,11 @@ class Problem {
       part.forEach((used, k) => (part[k] = used && target));
     }
     this.targets[this.fixed] = 0;
+  }
+
+  /** Whether some entries are too small beside the largest to be seen at their true size. */
+  get isClipped(): boolean {
+    return this.groups.some(({ square }) => square.includes(LEAST_SQUARE));
   }
 
   private sides(): ['row' | 'col', number, number][] {
@@ -190,20 +209,47 @@ export function findScaling(
   groups: readonly ScalingGroup[],
   effort: ScalingEffort = 'thorough',
 ): LogScaling {
+  function logsFor(problem: Problem): Float64Array {
+    return squaredFactors(problem, rows, cols, groups[0].matrix, effort).map(
+      (factor) => Math.log2(factor) / 2,
+    );
+  }
   const problem = new Problem(rows, cols, groups);
+  let logs = logsFor(problem);
+  const isOutOfRange =
+    !logs.every(Number.isFinite) ||
+    isWild(
+      logs.map((log) => 4 ** log),
+      rows,
+    );
+  if (isOutOfRange && problem.isClipped) {
+    // The roots of the entries give a rough scaling, after which the entries themselves are in range.
+    const rough = logsFor(new Problem(rows, cols, groups, (log) => log / ROOT)).map((log) => ROOT * log);
+    const fine = logsFor(new Problem(rows, cols, groups, (log, i, j) => log + rough[i] + rough[j]));
+    logs = fine.map((log, k) => log + rough[k]);
+  }
+  if (!logs.every(Number.isFinite)) logs.fill(0);
+  return { rows: logs.subarray(0, rows), cols: logs.subarray(rows, rows + cols) };
+}
+
+function squaredFactors(
+  problem: Problem,
+  rows: number,
+  cols: number,
+  first: Matrix,
+  effort: ScalingEffort,
+): Float64Array {
   let factors: Float64Array = new Float64Array(rows + cols + 1).fill(1);
   const gentle = problem.sweep(factors);
   // A full matrix has no chains, so sweeps that settled have found the optimum.
-  const settled = gentle.sweeps <= 3 && rows > 30 && countNonzeros(groups[0].matrix) > 0.9 * rows * cols;
+  const settled = gentle.sweeps <= 3 && rows > 30 && countNonzeros(first) > 0.9 * rows * cols;
   if (effort !== 'quick' && !settled) {
     const fitted = problem.fitLogarithms();
     const { measure } = problem.sweep(fitted);
     const lead = (effort === 'structural' && isWild(factors, rows) ? -1 : 1) * (4 + 0.02 * rows);
     if (Number.isFinite(measure) && !(measure > gentle.measure - lead)) factors = fitted;
   }
-  const logs = factors.map((factor) => Math.log2(factor) / 2);
-  if (!logs.every(Number.isFinite)) logs.fill(0);
-  return { rows: logs.subarray(0, rows), cols: logs.subarray(rows, rows + cols) };
+  return factors;
 }
 
 /** Powers of two near 2^logs, up to a common factor that keeps them around 1. */

@@ -4,9 +4,9 @@ import { checkOptions, checkType, describe, invalidArgument } from '../../argume
 import { matrixCombination, weightedSum } from '../../linalg/combination.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { readMatrix, requireShape, requireSquare, type MatrixInput } from '../../linalg/input.js';
-import { maxAbs } from '../../linalg/norms.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { findScaling, roundedFactors } from '../../linalg/scaling.js';
-import { assemble, occupancy, toDense, toSparse } from '../../linalg/sparse.js';
+import { assemble, occupancy, scaleMatrix, toDense, toSparse } from '../../linalg/sparse.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { EPS, type DenseMatrix, type Matrix } from '../../linalg/types.js';
 import { nearNullVector, scaleSparse, TRIAL_POINTS } from '../../pencil/regularity.js';
@@ -69,7 +69,7 @@ function singularSum(evidence: string): DsysError {
 }
 
 function isInvertible(sum: Matrix): boolean {
-  const entries = toSparse(sum);
+  const entries = toSparse(scaleMatrix(1 / powerOfTwo(maxAbs(sum)), sum));
   const logs = findScaling(sum.rows, sum.cols, [{ matrix: entries, weight: sum.rows }], 'quick');
   const scaled = scaleSparse(entries, { rows: roundedFactors(logs.rows), cols: roundedFactors(logs.cols) });
   return disposing(matrixCombination([sum.kind === 'dense' ? toDense(scaled) : scaled]), (combination) => {
