@@ -8,7 +8,7 @@ import { apply, scaleBy, subtract } from '../linalg/arithmetic.js';
 import { range, sum, zeros } from '../linalg/dense.js';
 import { maxAbs, oneNorm } from '../linalg/norms.js';
 import { withRefinement } from '../linalg/refinement.js';
-import { findScaling, roundedFactors } from '../linalg/scaling.js';
+import { findScaling, roundedFactors, type ScalingEffort } from '../linalg/scaling.js';
 import { absoluteRowSums, combineSparse, filterEntries, isSymmetric } from '../linalg/sparse.js';
 import { sparseCombination } from '../linalg/sparse-combination.js';
 import type { DenseMatrix, SparseMatrix } from '../linalg/types.js';
@@ -35,8 +35,8 @@ export interface StructuralExpansion extends Expansion {
 const SINGULAR = 2e-14;
 
 /** Equilibrated and refined solves, or `undefined` for a matrix that is singular to working precision. */
-function factorIfInvertible(matrix: SparseMatrix) {
-  const logs = findScaling(matrix.rows, matrix.cols, [{ matrix, weight: matrix.rows }], 'quick');
+function factorIfInvertible(matrix: SparseMatrix, effort: ScalingEffort) {
+  const logs = findScaling(matrix.rows, matrix.cols, [{ matrix, weight: matrix.rows }], effort);
   const shared = isSymmetric(matrix) ? logs.rows.map((log, k) => (log + logs.cols[k]) / 2) : undefined;
   const [rows, cols] = [roundedFactors(shared ?? logs.rows), roundedFactors(shared ?? logs.cols)];
   const scaled = scaleSparse(matrix, { rows, cols });
@@ -85,7 +85,8 @@ function expandByOffsets(A: SparseMatrix, E: SparseMatrix): StructuralExpansion 
       filterEntries(A, (i, j) => cols[j] - rows[i] === t),
     ),
   );
-  const leading = factorIfInvertible(terms[0]);
+  // Sweeps alone are slow to even out a saddle matrix whose blocks differ widely in size.
+  const leading = factorIfInvertible(terms[0], 'quick') ?? factorIfInvertible(terms[0], 'thorough');
   if (!leading) return undefined;
   const { solve, dispose } = leading;
   const later = terms.slice(1);
