@@ -7,6 +7,7 @@ import { solveSylvester } from '../equations/sylvester/sylvester.js';
 import { multiply, negate, scale, symmetricPart, transposeTimes } from '../linalg/arithmetic.js';
 import { identity, transpose, zeros } from '../linalg/dense.js';
 import { readDense, type MatrixInput } from '../linalg/input.js';
+import { maxAbs, requireSquarable } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
@@ -69,6 +70,7 @@ export function gram(system: System, type: 'c' | 'o' | 'cf' | 'of', ...extra: ne
     { discrete: isDiscrete(system), transposed },
   );
   const R = transposed && E ? qr(multiply(result.U, E)).R : result.U;
+  if (!factored) requireSquarable('The entries of the Gramian', maxAbs(R));
   return noted(factored ? R : transposeTimes(R, R), result);
 }
 
