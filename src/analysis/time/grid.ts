@@ -51,6 +51,12 @@ function horizon(poles: readonly Complex[]): number {
   return spans.length > 0 ? Math.max(...spans) : 10;
 }
 
+/** The samples in `duration` that give the fastest oscillation of these continuous-time poles so many a period. */
+export function samplesForRinging(duration: number, poles: readonly Complex[], perPeriod: number): number {
+  const periods = (duration * Math.max(0, ...poles.map(({ im }) => im))) / (2 * Math.PI);
+  return Math.ceil(perPeriod * periods);
+}
+
 /** An even grid, whose first steps are divided for as long as a pole that they would miss has not settled. */
 function gradedTimes(end: number, count: number, poles: readonly Complex[]): Float64Array {
   const step = end / count;
@@ -97,8 +103,7 @@ export function responseTimes(
     return new Float64Array(Math.floor(steps / stride) + 1).map((_, k) => k * stride * step);
   }
   const end = finalTime ?? stretch * horizon(rates);
-  const turns = (end * Math.max(0, ...rates.map(({ im }) => im))) / (2 * Math.PI);
-  const count = Math.min(MOST_SAMPLES, Math.max(LEAST_SAMPLES, Math.ceil(20 * turns)));
+  const count = Math.min(MOST_SAMPLES, Math.max(LEAST_SAMPLES, samplesForRinging(end, rates, 20)));
   if (finalTime !== undefined) return gradedTimes(end, count, []);
   const resolving = Math.ceil((end * Math.max(0, ...rates.map(modulus))) / RESOLVED);
   return resolving <= MOST_SAMPLES

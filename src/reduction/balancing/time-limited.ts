@@ -1,6 +1,7 @@
 // Balancing on the Gramians of a window of time.
 import { unless } from '../../../lib/errors.js';
 import { continuousPole, type Band } from '../../analysis/frequency/grid.js';
+import { samplesForRinging } from '../../analysis/time/grid.js';
 import { outputsAt } from '../../analysis/time/response.js';
 import { transition } from '../../analysis/time/stepping.js';
 import { intervalOption } from '../../arguments/option-table.js';
@@ -27,9 +28,10 @@ function samplesFor(proper: Realization, [from, to]: Band, discrete: boolean): n
   const ringing = eigenvalues(proper)
     .map((pole) => continuousPole(pole, discrete))
     .filter(({ re }) => -re * (from + (to - from) / LEAST_SAMPLES) < -Math.log(EPS) / 2);
-  const periods = ((to - from) * Math.max(0, ...ringing.map(({ im }) => im))) / (2 * Math.PI);
   const most = Math.min(MOST_SAMPLES, MOST_WORK / (proper.A.data.length * proper.B.cols || 1));
-  return Math.ceil(Math.max(LEAST_SAMPLES, Math.min(most, PER_PERIOD * periods)));
+  return Math.ceil(
+    Math.max(LEAST_SAMPLES, Math.min(most, samplesForRinging(to - from, ringing, PER_PERIOD))),
+  );
 }
 
 /** The change of the step response since the window opened. The first samples crowd, to catch fast modes. */
