@@ -7,7 +7,7 @@ import {
   statesOf,
   type PairedSample,
 } from '../analysis/frequency/compare.js';
-import { phaseGuide, unwrappedPhase } from '../analysis/frequency/phase.js';
+import { phaseGuides, unwrappedPhase } from '../analysis/frequency/phase.js';
 import { poles } from '../analysis/structure/poles.js';
 import { stepResponse } from '../analysis/time/response.js';
 import { checkOptions, invalidArgument } from '../arguments/checks.js';
@@ -199,7 +199,7 @@ function phases(
   const values = models.map((_, side) =>
     samples.map((sample) => complexAt(sample.values[side], output, input)),
   );
-  const guides = models.map((model) => phaseGuide(model, output, input, MAX_CHANNELS));
+  const guides = models.map((model) => phaseGuides(model, MAX_CHANNELS)(output, input));
   const curves = guides.map((guide, side) => unwrappedPhase(values[side], frequencies, guide));
   const gains = values[0].map(modulus);
   const peak = gains.indexOf(Math.max(...gains));

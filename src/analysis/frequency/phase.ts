@@ -2,12 +2,13 @@
 import { DsysError } from '../../../lib/errors.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { range, sum } from '../../linalg/dense.js';
+import { once } from '../../linalg/once.js';
 import { EPS, type Complex } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { selectPorts } from '../../systems/connect/assemble.js';
 import { PHASE_ROOTS_STATES } from '../../systems/limits.js';
 import { isRational } from '../../systems/rational/rational.js';
-import type { Factors } from '../../systems/rational/types.js';
+import type { Factors, ZeroPoleGain } from '../../systems/rational/types.js';
 import { hasCompanionForm } from '../../systems/second-order/companion.js';
 import { makeSystem, toDenseSystem } from '../../systems/state-space/system.js';
 import { toZeroPoleGain } from '../structure/transfer-matrix.js';
@@ -66,29 +67,36 @@ function guideOf({ zeros, poles, gain }: Factors, sampleTime: number, scale = 0)
   return (frequency) => start + DEGREES * turned(frequency * step);
 }
 
+const factorsAt = ({ zeros, poles, gain }: ZeroPoleGain, i: number, j: number): Factors => ({
+  zeros: zeros[i][j],
+  poles: poles[i][j],
+  gain: gain[i][j],
+});
+
 /**
- * The guide of one channel, if its roots are to be had: not with delays, nor where the roots of that many `channels`
+ * The guide of each channel, if its roots are to be had: not with delays, nor where the roots of that many `channels`
  * would cost far more than the response.
  */
-export function phaseGuide(system: System, i: number, j: number, channels: number): PhaseGuide | undefined {
-  if (system.kind === 'structured' && !hasCompanionForm(system)) return undefined;
-  try {
-    if (isRational(system)) {
-      const { zeros, poles, gain } = toZeroPoleGain(system).model;
-      return guideOf({ zeros: zeros[i][j], poles: poles[i][j], gain: gain[i][j] }, system.sampleTime);
+export function phaseGuides(
+  system: System,
+  channels: number,
+): (i: number, j: number) => PhaseGuide | undefined {
+  const { sampleTime } = system;
+  const factored = once(() => toZeroPoleGain(system).model);
+  const dense = once(() => toDenseSystem(toStateSpace(system), 'The phase'));
+  return (i, j) => {
+    if (system.kind === 'structured' && !hasCompanionForm(system)) return undefined;
+    try {
+      if (isRational(system)) return guideOf(factorsAt(factored(), i, j), sampleTime);
+      if (toStateSpace(system).states * Math.cbrt(channels) > PHASE_ROOTS_STATES) return undefined;
+      const channel = makeSystem(selectPorts(dense(), [i], [j]), { sampleTime });
+      const factors = factorsAt(toZeroPoleGain(channel, { minimal: false }).model, 0, 0);
+      return guideOf(factors, sampleTime, Math.max(0, ...factors.poles.map(modulus)));
+    } catch (error) {
+      if (error instanceof DsysError) return undefined;
+      throw error;
     }
-    const realization = toStateSpace(system);
-    if (realization.states * Math.cbrt(channels) > PHASE_ROOTS_STATES) return undefined;
-    const channel = makeSystem(selectPorts(toDenseSystem(realization, 'The phase'), [i], [j]), {
-      sampleTime: realization.sampleTime,
-    });
-    const { zeros, poles, gain } = toZeroPoleGain(channel, { minimal: false }).model;
-    const scale = Math.max(0, ...poles[0][0].map(modulus));
-    return guideOf({ zeros: zeros[0][0], poles: poles[0][0], gain: gain[0][0] }, system.sampleTime, scale);
-  } catch (error) {
-    if (error instanceof DsysError) return undefined;
-    throw error;
-  }
+  };
 }
 
 /** The angles of `values` in degrees, each on the branch nearest to the guide, or else to the angle before it. */

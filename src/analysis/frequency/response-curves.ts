@@ -6,7 +6,7 @@ import { fromFunction, range } from '../../linalg/dense.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
-import { phaseGuide, unwrappedPhase } from './phase.js';
+import { phaseGuides, unwrappedPhase } from './phase.js';
 import { frequencyResponse, type ResponseOptions } from './response.js';
 
 interface Curves {
@@ -51,12 +51,13 @@ export function bodeResponse(
 ): BodeResponse {
   const { response, ...curves } = frequencyResponse(system, frequencies, options);
   const { outputs, inputs } = system;
+  const guideOf = phaseGuides(system, outputs * inputs);
   const angles = range(0, outputs).map((i) =>
     range(0, inputs).map((j) =>
       unwrappedPhase(
         response.map((value) => complexAt(value, i, j)),
         curves.frequencies,
-        phaseGuide(system, i, j, outputs * inputs),
+        guideOf(i, j),
       ),
     ),
   );
