@@ -1,7 +1,6 @@
 // Balancing of right coprime factors (Varga, "Coprime factors model reduction based on accuracy enhancing techniques").
 import { gainPeaks } from '../../analysis/frequency/peak-gain.js';
 import { choiceOption, withDefault } from '../../arguments/option-table.js';
-import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { addProduct } from '../../linalg/arithmetic.js';
 import { rowRange } from '../../linalg/dense.js';
 import { solveRight } from '../../linalg/lu.js';
@@ -11,7 +10,7 @@ import { factorMeasure } from '../measure.js';
 import { firstOrderMethod } from '../method.js';
 import { balancingFree, matchDcGain } from '../options.js';
 import { paddedValues } from '../problem/problem.js';
-import { factorNotes, rightFactors, type FactorKind } from './coprime-factors.js';
+import { factorNotes, partToFactor, rightFactors, type FactorKind } from './coprime-factors.js';
 import { elimination, hasDcGain, steadyGain } from './residualization.js';
 import { squareRoot, truncationBound } from './square-root.js';
 
@@ -43,19 +42,20 @@ export const coprime = firstOrderMethod({
   prepare(problem, settings) {
     const { discrete, kept } = problem;
     const { proper, eliminate } = elimination(problem, settings.matchDcGain);
-    const { factors: full, warnings } = rightFactors(
-      sumOfParts(proper, kept.unstable),
-      discrete,
-      settings.factors,
-    );
-    const { values, orders, bases } = squareRoot(standardGramianFactors(full, discrete));
+    const { part, distance } = partToFactor(problem, proper);
+    const {
+      factors: full,
+      gramians,
+      warnings,
+    } = rightFactors(sumOfParts(part, kept.unstable), discrete, settings.factors);
+    const { values, orders, bases } = squareRoot(gramians);
     return {
       values: paddedValues(problem, values, kept.unstable.A.rows),
       orders,
       measure: factorMeasure(discrete, full, 1, () => gainPeaks(full, { discrete })[0].gain),
       reducesUnstable: true,
       warnings: warnings.slice(0, 1),
-      bound: (order) => truncationBound(values, order),
+      bound: (order) => truncationBound(values, order) + distance,
       build(order) {
         const factors = eliminate(full, bases(order, settings.balancingFree));
         // The factors have a DC gain even where G has none.

@@ -3,30 +3,26 @@
 import { invalidArgument } from '../../arguments/checks.js';
 import { positiveOption } from '../../arguments/option-table.js';
 import { refusal } from '../../arguments/wording.js';
-import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
 import { scale } from '../../linalg/arithmetic.js';
-import { zeros } from '../../linalg/dense.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
 import { isDiscrete, transposeRealization } from '../../systems/state-space/system.js';
 import { factorMeasure } from '../measure.js';
 import { firstOrderMethod, type Reducer } from '../method.js';
 import { balancingFree } from '../options.js';
 import { paddedValues, type Problem } from '../problem/problem.js';
-import { factorNotes, rightFactors } from './coprime-factors.js';
+import { factorNotes, partToFactor, rightFactors } from './coprime-factors.js';
 import { project, squareRoot, truncationBound } from './square-root.js';
 
 /** Balances the two Riccati solutions of `gain` G. Their factors are Gramian factors of [N; M]. */
 function closedLoopReducer(problem: Problem, gain: number, withD: boolean, balancingFree: boolean): Reducer {
   const { discrete, kept } = problem;
-  const finite = sumOfParts(problem.proper(), kept.unstable);
+  const { part, distance } = partToFactor(problem, problem.proper());
+  const finite = sumOfParts(part, kept.unstable);
   const factored = { ...finite, C: scale(gain, finite.C), D: scale(withD ? gain : 0, finite.D) };
   const [right, left] = [factored, transposeRealization(factored)].map((side) =>
     rightFactors(side, discrete, 'normalized'),
   );
-  const [observability, controllability] = [right, left].map(
-    ({ factors }) =>
-      standardGramianFactors({ ...factors, B: zeros(factors.A.rows, 1) }, discrete).observability,
-  );
+  const [observability, controllability] = [right, left].map(({ gramians }) => gramians.observability);
   const { values, orders, bases } = squareRoot({ controllability, observability });
   const ofFactors = values.map((value) => value / Math.hypot(1, value));
   return {
@@ -39,7 +35,7 @@ function closedLoopReducer(problem: Problem, gain: number, withD: boolean, balan
     measure: factorMeasure(discrete, right.factors, gain, () => 1),
     reducesUnstable: true,
     warnings: [...right.warnings, ...left.warnings].slice(0, 1),
-    bound: (order) => truncationBound(ofFactors, order),
+    bound: (order) => truncationBound(ofFactors, order) + gain * distance,
     build(order) {
       const spaces = bases(order, balancingFree);
       return {
