@@ -1,7 +1,17 @@
 // Seeded models of many makes for the rows. All have their poles around 1 rad/s, since the sweep moves them anyway.
 import { dss, matrix, secondOrder, structured, tf, toStateSpace, zpk } from '../../src/index.js';
 import { addIdentity, multiply, scale, subtract, timesTranspose } from '../../src/linalg/arithmetic.js';
-import { block, blockDiagonal, diagonal, fromFunction, hstack, identity, transpose, vstack, zeros } from '../../src/linalg/dense.js';
+import {
+  block,
+  blockDiagonal,
+  diagonal,
+  fromFunction,
+  hstack,
+  identity,
+  transpose,
+  vstack,
+  zeros,
+} from '../../src/linalg/dense.js';
 import { solve, solveRight } from '../../src/linalg/lu.js';
 import type { Random } from '../../src/linalg/random.js';
 import { constrainedMechanical, mnaCircuit } from '../../src/models/index.js';
@@ -9,7 +19,8 @@ import { knownSystem, randomInvertible } from '../support/systems.js';
 import type { Row } from './sweep.js';
 import type { Units } from './units.js';
 
-export const list = <Item>(n: number, item: (k: number) => Item) => Array.from({ length: n }, (_, k) => item(k));
+export const list = <Item>(n: number, item: (k: number) => Item) =>
+  Array.from({ length: n }, (_, k) => item(k));
 /** Within `decades` of 1, either way. */
 const near1 = (random: Random, decades = 0.5) => 10 ** (decades * (2 * random.uniform() - 1));
 
@@ -29,12 +40,17 @@ const fromRoots = (roots) =>
   roots
     .filter(({ im }) => im >= 0)
     .map(({ re, im }) => (im ? [1, -2 * re, re ** 2 + im ** 2] : [1, -re]))
-    .reduce((p, q) => list(p.length + q.length - 1, (k) => q.reduce((t, c, j) => t + c * (p[k - j] ?? 0), 0)), [1]);
+    .reduce(
+      (p, q) => list(p.length + q.length - 1, (k) => q.reduce((t, c, j) => t + c * (p[k - j] ?? 0), 0)),
+      [1],
+    );
 
 function rational(kind: 'tf' | 'zpk', { inputs = 1, outputs = 1, order = 6, discrete = false }) {
   return (random: Random) => {
     const grid = (entry) => list(outputs, () => list(inputs, entry));
-    const [above, poles] = [order - 1, order].map((stable) => grid(() => known({ stable, discrete })(random).poles));
+    const [above, poles] = [order - 1, order].map((stable) =>
+      grid(() => known({ stable, discrete })(random).poles),
+    );
     const [gain, sampleTime] = [grid(() => near1(random)), discrete ? 0.5 : 0];
     if (kind === 'zpk') return zpk({ zeros: above, poles, gain, sampleTime });
     const num = above.map((row, i) => row.map((roots, j) => fromRoots(roots).map((c) => c * gain[i][j])));
@@ -45,7 +61,9 @@ function rational(kind: 'tf' | 'zpk', { inputs = 1, outputs = 1, order = 6, disc
 /** A row of springs, or of dampers, between the masses and from the first to the ground. */
 function chain(random: Random, n: number, size: number) {
   const k = [...list(n, () => size * near1(random)), 0];
-  return fromFunction(n, n, (i, j) => (i === j ? k[i] + k[i + 1] : Math.abs(i - j) === 1 ? -k[Math.max(i, j)] : 0));
+  return fromFunction(n, n, (i, j) =>
+    i === j ? k[i] + k[i + 1] : Math.abs(i - j) === 1 ? -k[Math.max(i, j)] : 0,
+  );
 }
 
 /** Six floors of about 1000 t each, in kg, N s/m and N/m. */
@@ -105,7 +123,11 @@ export const makes = {
   /** Modes over four decades, each on its own. */
   modes(random: Random) {
     const rates = list(6, (k) => 10 ** (0.8 * k - 2) * near1(random, 0.1));
-    return dss({ A: diagonal(rates.map((r) => -r)), B: multiply(diagonal(rates), random.matrix(6, 2)), C: random.matrix(2, 6) });
+    return dss({
+      A: diagonal(rates.map((r) => -r)),
+      B: multiply(diagonal(rates), random.matrix(6, 2)),
+      C: random.matrix(2, 6),
+    });
   },
   /** An integrator behind a stable plant. */
   integrating(random: Random) {
@@ -137,18 +159,28 @@ export const makes = {
     const definite = (root = random.matrix(5, 5)) => addIdentity(scale(0.2, timesTranspose(root, root)), 0.5);
     const gyroscopic = random.matrix(5, 5);
     const D = subtract(scale(0.5, definite()), scale(0.2, subtract(gyroscopic, transpose(gyroscopic))));
-    const [B, C, Cv, Du] = [random.matrix(5, 2), random.matrix(2, 5), random.matrix(2, 5), random.matrix(2, 2)];
+    const [B, C, Cv, Du] = [
+      random.matrix(5, 2),
+      random.matrix(2, 5),
+      random.matrix(2, 5),
+      random.matrix(2, 2),
+    ];
     return secondOrder({ M: definite(), D, K: definite(), B, C, Cv, Du });
   },
   delayed(random: Random) {
     const { M, D, K, B, C } = floors(random);
-    return structured({ K: [{ matrix: M, power: 2 }, { matrix: D, power: 1, delay: 0.05 }, { matrix: K }], B, C });
+    return structured({
+      K: [{ matrix: M, power: 2 }, { matrix: D, power: 1, delay: 0.05 }, { matrix: K }],
+      B,
+      C,
+    });
   },
 };
 
 export type Make = keyof typeof makes;
 const named = (names: string) => names.split(' ') as Make[];
-export const without = (all: readonly Make[], names: string) => all.filter((name) => !named(names).includes(name));
+export const without = (all: readonly Make[], names: string) =>
+  all.filter((name) => !named(names).includes(name));
 
 export const secondOrders = named('building rotor single-building');
 export const sampled = named('sampled sampled-descriptor sampled-fraction sampled-unstable');
@@ -173,7 +205,6 @@ export function withHiddenStates(G, random) {
   });
 }
 
-
 /** Another model with these ports and the time domain of G. */
 export function partner({ sampleTime }, outputs: number, inputs: number, random) {
   const [A, B] = [addIdentity(scale(0.1, random.matrix(2, 2)), -0.5), random.matrix(2, inputs)];
@@ -195,7 +226,12 @@ export function rowOn(
   const all = typeof names === 'string' ? named(names) : names;
   const start = [...name].reduce((total, c) => total + c.charCodeAt(0), 0);
   const makeOf = (seed: number) => all[(start + seed) % all.length];
-  return { name, ...options, about: makeOf, run: (units, random, seed) => run(makes[makeOf(seed)](random), units, random) };
+  return {
+    name,
+    ...options,
+    about: makeOf,
+    run: (units, random, seed) => run(makes[makeOf(seed)](random), units, random),
+  };
 }
 
 /** Norms and Gramians weigh the ports against each other, so that the units of single ports change the answer. */

@@ -42,7 +42,7 @@ export async function loadTables(): Promise<Table[]> {
 
 const extremes = [
   ...[1e150, 1e-150, 1e300, 1e-300].map((gain) => ({ gain })),
-  ...[1e30, 1e-30].map((time) => ({ time })),
+  ...[1e30, 1e-30, 1e100, 1e-100].map((time) => ({ time })),
 ];
 
 /** Each change alone, all at once, and the ends of the range. */
@@ -82,7 +82,11 @@ export function judge(row: Row, seed: number): { verdict: string; about: string;
   const failed = (label: string, error, extreme: boolean) => {
     const outOfRange = extreme && ['OVERFLOW', 'NOT_FINITE'].includes(error.code);
     const verdict = isRaw(error) ? 'raw' : outOfRange ? 'out of range' : 'refused';
-    return said(verdict, label, error.code ? `${error.code} ${error.message}` : error.stack.split(/\n\s*/, 3).join(" "));
+    return said(
+      verdict,
+      label,
+      error.code ? `${error.code} ${error.message}` : error.stack.split(/\n\s*/, 3).join(' '),
+    );
   };
   const first = attempt(row, new Units(seed, []), seed);
   if (first.error) return [failed('first units', first.error, false)];

@@ -148,7 +148,8 @@ export class Units {
         inputs.from.map((j, col) => entry(i, j, this.gain * outputs.factors[row] * inputs.factors[col])),
       );
     if (G.kind === 'tf') {
-      const scaled = (p, degree, factor) => p.map((c, k) => held(c, c * factor * rate ** (degree - p.length + 1 + k)));
+      const scaled = (p, degree, factor) =>
+        p.map((c, k) => held(c, c * factor * rate ** (degree - p.length + 1 + k)));
       return tf({
         num: grid((i, j, factor) => scaled(G.num[i][j], G.den[i][j].length - 1, factor)),
         den: grid((i, j) => scaled(G.den[i][j], G.den[i][j].length - 1, 1)),
@@ -160,7 +161,9 @@ export class Units {
       return zpk({
         zeros: grid((i, j) => scaled(G.zeros[i][j])),
         poles: grid((i, j) => scaled(G.poles[i][j])),
-        gain: grid((i, j, f) => held(G.gain[i][j], G.gain[i][j] * f * rate ** (G.poles[i][j].length - G.zeros[i][j].length))),
+        gain: grid((i, j, f) =>
+          held(G.gain[i][j], G.gain[i][j] * f * rate ** (G.poles[i][j].length - G.zeros[i][j].length)),
+        ),
         ...labels,
       });
     }

@@ -17,7 +17,10 @@ const combined = (terms) =>
 /** C K^-1 B + D by elimination. The pivots are chosen in equilibrated units, as the sweep's own would mislead. */
 function schurComplement(K, B, C, D) {
   const n = K.length;
-  const M = [...K.map((row, i) => [...row, ...B[i]]), ...C.map((row, i) => [...row.map((z) => times(-1, z)), ...D[i]])];
+  const M = [
+    ...K.map((row, i) => [...row, ...B[i]]),
+    ...C.map((row, i) => [...row.map((z) => times(-1, z)), ...D[i]]),
+  ];
   const sizes = K.map((row) => row.map(abs));
   let [rows, cols] = [[], Array(n).fill(1)];
   for (let sweep = 0; sweep < 60; sweep++) {
@@ -30,7 +33,9 @@ function schurComplement(K, B, C, D) {
   const even = [M.slice(0, n).flatMap((row) => row.slice(n)), M.slice(n).flatMap((row) => row.slice(0, n))];
   const [b, c] = even.map((entries) => Math.max(...entries.map(abs)));
   const share = b > 0 && c > 0 ? exact(Math.sqrt(c) / Math.sqrt(b)) : 1;
-  M.forEach((row, i) => (M[i] = row.map((z, j) => times(i < n === j < n ? 1 : i < n ? share : 1 / share, z))));
+  M.forEach(
+    (row, i) => (M[i] = row.map((z, j) => times(i < n === j < n ? 1 : i < n ? share : 1 / share, z))),
+  );
   for (let k = 0; k < n; k++) {
     let pivot = k;
     for (let i = k; i < n; i++) if (abs(M[i][k]) > abs(M[pivot][k])) pivot = i;
@@ -46,7 +51,10 @@ function schurComplement(K, B, C, D) {
 function termsAt(terms, s) {
   return combined(
     terms.map(({ matrix, power = 0, delay = 0 }) => {
-      const [size, angle] = [abs(s) ** power * Math.exp(-delay * s.re), power * Math.atan2(s.im, s.re) - delay * s.im];
+      const [size, angle] = [
+        abs(s) ** power * Math.exp(-delay * s.re),
+        power * Math.atan2(s.im, s.re) - delay * s.im,
+      ];
       return [times(size, { re: Math.cos(angle), im: Math.sin(angle) }), matrix];
     }),
   );
@@ -61,16 +69,40 @@ function entriesAt(G, s) {
       row.map((gain, j) => {
         const [above, below] = [G.zeros[i][j], G.poles[i][j]];
         const factor = (roots, k) => (roots[k] ? sub(s, roots[k]) : real(1));
-        return [...above, ...below].reduce((z, _, k) => mul(z, div(factor(above, k), factor(below, k))), real(gain));
+        return [...above, ...below].reduce(
+          (z, _, k) => mul(z, div(factor(above, k), factor(below, k))),
+          real(gain),
+        );
       }),
     );
-  if (G.kind === 'structured') return schurComplement(...([G.K, G.B, G.C].map((terms) => termsAt(terms, s)) as [0, 0, 0]), one(G.D));
+  if (G.kind === 'structured')
+    return schurComplement(...([G.K, G.B, G.C].map((terms) => termsAt(terms, s)) as [0, 0, 0]), one(G.D));
   if (G.kind === 'second-order') {
-    const K = combined([[mul(s, s), G.M], [s, G.D], [real(1), G.K]]);
-    return schurComplement(K, one(G.B), combined([[real(1), G.C], [s, G.Cv]]), one(G.Du));
+    const K = combined([
+      [mul(s, s), G.M],
+      [s, G.D],
+      [real(1), G.K],
+    ]);
+    return schurComplement(
+      K,
+      one(G.B),
+      combined([
+        [real(1), G.C],
+        [s, G.Cv],
+      ]),
+      one(G.Du),
+    );
   }
   const E = G.E ?? rowsOf(G.A).map((row, i) => row.map((_, j) => Number(i === j)));
-  return schurComplement(combined([[s, E], [real(-1), G.A]]), one(G.B), one(G.C), one(G.D));
+  return schurComplement(
+    combined([
+      [s, E],
+      [real(-1), G.A],
+    ]),
+    one(G.B),
+    one(G.C),
+    one(G.D),
+  );
 }
 
 /** G(s) for a model of any kind. */
@@ -89,24 +121,38 @@ export const points = [
 /** A model by its values. `back` takes one of them to the first units; `floor` is the size below which they are rounding. */
 export function modelBack(G, units: Units, back = units.responseBack, floor = 0) {
   return {
-    values: beside(points.map((s) => back(valueAt(G, times(units.rate(G), s)))), floor),
+    values: beside(
+      points.map((s) => back(valueAt(G, times(units.rate(G), s)))),
+      floor,
+    ),
     sampleTime: G.sampleTime * units.time,
   };
 }
 
 /** Poles or zeros of G. */
-export const rootsBack = (roots, G, units: Units) => unordered(roots.map((z) => times(1 / units.rate(G), z)), 0.1);
+export const rootsBack = (roots, G, units: Units) =>
+  unordered(
+    roots.map((z) => times(1 / units.rate(G), z)),
+    0.1,
+  );
 
 /** A quantity in this unit, which may be absent. */
 export const over = (value, unit: number) =>
-  value === null || value === undefined ? null : typeof value === 'number' ? value / unit : Array.from(value, (x: number) => x / unit);
+  value === null || value === undefined
+    ? null
+    : typeof value === 'number'
+      ? value / unit
+      : Array.from(value, (x: number) => x / unit);
 
 /** Without the closest rank decision, whose singular values rightly follow the units. */
 export const plain = (result) => ({ ...result, rankDecision: null });
 
 /** The coefficients of 1, s, s^2 and so on, or from `first` on. */
 export const seriesBack = (terms, G, u: Units, first = 0, floor = 0) =>
-  beside(terms.map((M, k) => u.responseBack(M, u.rate(G) ** -(k + first))), floor);
+  beside(
+    terms.map((M, k) => u.responseBack(M, u.rate(G) ** -(k + first))),
+    floor,
+  );
 
 /** Below this, a value of G is rounding. */
 export const sizeOf = (G) => Math.max(...valueAt(G, points[1]).data.map(Math.abs));
@@ -122,4 +168,3 @@ export function gramianBack(factor, axis: Axis, unit: number) {
   const R = restored(factor, dual(axis), fixed(factor.cols), unit);
   return timesTranspose(R, R);
 }
-
