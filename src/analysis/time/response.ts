@@ -3,7 +3,7 @@ import type { Warning } from '../../../lib/errors.js';
 import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
 import { identity, transpose, zeros } from '../../linalg/dense.js';
 import { solve } from '../../linalg/lu.js';
-import { maxAbs } from '../../linalg/norms.js';
+import { columnNorms, maxAbs } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues, schurForm } from '../../pencil/schur.js';
@@ -57,13 +57,22 @@ const SETTLED = 2e-3;
 const STRETCHES = [1.5, 2, 3, 5, 8, 13, 21, 34, 55, 89];
 
 /** Judged by the distance of each channel from `final`, the value that it tends to. */
-function hasSettled(times: Float64Array, samples: readonly DenseMatrix[], final: DenseMatrix): boolean {
+function hasSettled(
+  { B, C }: Realization,
+  times: Float64Array,
+  samples: readonly DenseMatrix[],
+  final: DenseMatrix,
+): boolean {
   const tail = times.findIndex((time) => time >= 0.9 * times[times.length - 1]);
   const reach = (part: readonly DenseMatrix[], k: number) =>
     part.reduce((top, { data }) => Math.max(top, Math.abs(data[k] - final.data[k])), 0);
   const ranges = final.data.map((_, k) => reach(samples, k));
-  const noise = Math.sqrt(EPS) * Math.max(...ranges);
-  return ranges.every((whole, k) => reach(samples.slice(tail), k) <= SETTLED * whole + noise);
+  // A channel is only rounding if it is small beside the others, with each port in the unit that its size gives it.
+  const [inputs, outputs] = [B, transpose(C)].map(columnNorms);
+  const inUnits = (value: number, k: number) =>
+    value / inputs[Math.floor(k / C.rows)] / outputs[k % C.rows] || 0;
+  const noise = Math.sqrt(EPS) * maxAbs(ranges.map(inUnits));
+  return ranges.every((whole, k) => inUnits(reach(samples.slice(tail), k) - SETTLED * whole, k) <= noise);
 }
 
 /** The response of the strictly proper part, on the given grid or on the shortest in which it settles. */
@@ -92,7 +101,7 @@ function sampled(
       ? multiply(C, solve(discrete ? subtract(identity(n), A) : scale(-1, A), B))
       : zeros(C.rows, m);
   for (const stretch of STRETCHES) {
-    if (hasSettled(result.times, result.samples, final)) break;
+    if (hasSettled(system, result.times, result.samples, final)) break;
     result = sample(stretch);
   }
   return result;
