@@ -98,21 +98,17 @@ function choose(
   return best?.model;
 }
 
-/** `gain` G(s / `frequency`). */
+/** `gain` G(s / `frequency`). B and C share the gain, which keeps both in range. */
 function inUnits(model: FittedModel, frequency: number, gain: number): FittedModel {
+  const root = powerOfTwo(Math.sqrt(gain));
+  const ports = (rate: number) => ({ B: scale(rate * root, model.B), C: scale(gain / root, model.C) });
   if (!isSecondOrder(model)) {
-    const { A, B, C, D } = model;
-    return finiteSystem(
-      { A: scale(frequency, toDense(A)), B: scale(frequency, B), C: scale(gain, C), D: scale(gain, D) },
-      model,
-    );
+    const { A, D } = model;
+    return finiteSystem({ A: scale(frequency, toDense(A)), ...ports(frequency), D: scale(gain, D) }, model);
   }
-  const { D, K, B, C, ...rest } = denseMatrices(model);
+  const { D, K, ...rest } = denseMatrices(model);
   const square = frequency ** 2;
-  return makeSecondOrder(
-    { ...rest, D: scale(frequency, D), K: scale(square, K), B: scale(square, B), C: scale(gain, C) },
-    model,
-  );
+  return makeSecondOrder({ ...rest, D: scale(frequency, D), K: scale(square, K), ...ports(square) }, model);
 }
 
 function isStable(model: FittedModel): boolean {

@@ -2,7 +2,7 @@
 import { DsysError } from '../../../lib/errors.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
-import type { Complex } from '../../linalg/types.js';
+import { LEAST_NORMAL, type Complex } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { zpk } from '../../systems/rational/rational.js';
 import type { Factors, ZeroPoleGain } from '../../systems/rational/types.js';
@@ -69,10 +69,14 @@ export function matchedForm(
   const factors = { zeros: factored.zeros[0][0], poles: factored.poles[0][0], gain: factored.gain[0][0] };
   const mapped =
     sampleTime > 0 ? sampledFactors(factors, sampleTime) : unsampledFactors(factors, given.sampleTime);
-  if (![mapped.gain, ...[...mapped.zeros, ...mapped.poles].map(modulus)].every(Number.isFinite))
+  const hasVanished = factors.gain !== 0 && Math.abs(mapped.gain) < LEAST_NORMAL;
+  if (
+    hasVanished ||
+    ![mapped.gain, ...[...mapped.zeros, ...mapped.poles].map(modulus)].every(Number.isFinite)
+  )
     throw new DsysError(
       'OVERFLOW',
-      'The matched zeros, poles or gain overflow. Choose a shorter sample time.',
+      'The matched zeros, poles or gain are beyond double precision. Choose a shorter sample time, or other units.',
     );
   const { inputNames, outputNames } = given;
   return { model: zpk({ ...mapped, sampleTime, inputNames, outputNames }), rankDecision, warnings };

@@ -14,6 +14,7 @@ import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { massMatrix } from '../../systems/state-space/system.js';
 import { balanceRealization } from '../../systems/transform/balance.js';
+import { withEvenPorts } from '../../systems/transform/even-ports.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
 import type { AnalysisOptions } from '../options.js';
 
@@ -86,7 +87,7 @@ export function markovParameters(
     denseArgument('markovParameters', system, options, ['onProgress']),
     options,
   );
-  const { A, B, C } = standardForm(finite);
+  const { A, B, C } = withEvenPorts(standardForm(finite));
   const parameters = series(C, B, count, (x) => multiply(A, x));
   return {
     parameters,
