@@ -59,7 +59,7 @@ function rational(kind: 'tf' | 'zpk', { inputs = 1, outputs = 1, order = 6, disc
 }
 
 /** A row of springs, or of dampers, between the masses and from the first to the ground. */
-function chain(random: Random, n: number, size: number) {
+export function chain(random: Random, n: number, size: number) {
   const k = [...list(n, () => size * near1(random)), 0];
   return fromFunction(n, n, (i, j) =>
     i === j ? k[i] + k[i + 1] : Math.abs(i - j) === 1 ? -k[Math.max(i, j)] : 0,

@@ -1,7 +1,11 @@
 // `reduce`, with each method. An order is asked for, so that the result is one transfer function whatever the units.
-import { append, hinfNorm, planReduction, product, reduce, zpk } from '../../../src/index.js';
+import { append, dss, hinfNorm, planReduction, product, reduce, zpk } from '../../../src/index.js';
+import { scale } from '../../../src/linalg/arithmetic.js';
+import { fromFunction, identity } from '../../../src/linalg/dense.js';
+import { toSparse } from '../../../src/linalg/sparse.js';
 import { beside } from '../answers.js';
 import {
+  chain,
   continuous,
   firstOrders,
   passives,
@@ -190,6 +194,14 @@ const titleOf = ({ options, makes = '', fixedPart }: Case) =>
     ...(fixedPart === evidenceHolds ? ['by its evidence'] : []),
   ].join(' ');
 
+/** A rod with uneven conductances, heated at one end. From 200 states on, dense Gramians come from iterations. */
+function rod(random, isSparse: boolean) {
+  const n = 200;
+  const A = scale(-n * n, chain(random, n, 1));
+  const [B, C] = [scale(n, identity(n, 1)), fromFunction(1, n, (_, j) => Number(j === 50))];
+  return dss({ A: isSparse ? toSparse(A) : A, B, C });
+}
+
 export const table: Table = {
   entry: '.',
   rows: [
@@ -207,6 +219,25 @@ export const table: Table = {
         { changes: one.changes ?? usual, tolerance: 1e-6, cases: 1 },
       ),
     ),
+    ...[false, true].map((lowRank) => ({
+      name: `reduce: a large model${lowRank ? ', by low-rank Gramians' : ''}`,
+      changes: usual,
+      // The accuracy of the surrogate.
+      tolerance: lowRank ? 1e-4 : 1e-6,
+      cases: 1,
+      run(u: Units, random) {
+        const { model, stable, measuredError, warnings } = reduce(u.system(rod(random, lowRank)), {
+          order: 4,
+          lowRank,
+        });
+        return {
+          model: modelBack(model, u),
+          stable,
+          error: beside(measuredError / u.gain, (1e4 * measuredError) / u.gain),
+          warnings,
+        };
+      },
+    })),
     rowOn(
       'planReduction: to a tolerance',
       [...firstOrders, ...secondOrders],
