@@ -15,6 +15,7 @@ import type { Complex } from '../../linalg/types.js';
 import { balancePencil } from '../../pencil/balance.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import type { Realization } from '../../systems/state-space/system.js';
+import { inUnitGain } from '../../systems/transform/even-ports.js';
 import { boundaryValues } from './boundary-values.js';
 import { gapsAt } from './curve.js';
 import { poleBand, resonanceGrid, type Band } from './grid.js';
@@ -81,7 +82,12 @@ function levelZeros(system: Realization, level: number, discrete: boolean): Comp
  * Method: a sweep over the resonances finds the peak, as a rule. Bisection on the modal form, or else the level-set
  * test of Boyd, Balakrishnan, Bruinsma and Steinbuch, then confirms it or finds a higher one. Cost: O(n^3).
  */
-export function gainPeaks(system: Realization, { discrete, poles, band, certify }: PeakOptions): Peak[] {
+export function gainPeaks(given: Realization, options: PeakOptions): Peak[] {
+  const { system, gain } = inUnitGain(given);
+  return unitPeaks(system, options).map((peak) => ({ ...peak, gain: gain * peak.gain }));
+}
+
+function unitPeaks(system: Realization, { discrete, poles, band, certify }: PeakOptions): Peak[] {
   const whole = band ?? [0, discrete ? Math.PI : Infinity];
   const constant = spectralNorm(system.D);
   if (maxAbs(system.B) * maxAbs(system.C) === 0) return [{ frequency: whole[0], gain: constant }];

@@ -19,7 +19,6 @@ import type { RankDecision } from '../../linalg/rank.js';
 import type { Complex, ComplexMatrix } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
-import { withEvenPorts } from '../../systems/transform/even-ports.js';
 import type { AnalysisOptions } from '../options.js';
 import { decompose, splitEvidence } from './decomposition.js';
 
@@ -91,8 +90,7 @@ export function modalDominance(system: System, options: DominanceOptions = {}): 
   const inputs = readScaling('inputScaling', options.inputScaling, dense.inputs);
   const outputs = readScaling('outputScaling', options.outputScaling, dense.outputs);
   const parts = decompose(dense, { ...options, given: system });
-  const { unstablePoles, discrete } = parts;
-  const stable = withEvenPorts(parts.stable);
+  const { stable, unstablePoles, discrete } = parts;
   const { w, vr } = zgeev({ a: fromParts(stable.A), jobvr: 'V' });
   const basis = complexLu(vr);
   if (!basis)

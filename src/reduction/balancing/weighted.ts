@@ -9,13 +9,7 @@ import { powerOfTwo } from '../../linalg/norms.js';
 import { EPS } from '../../linalg/types.js';
 import { requireSystem, toStateSpace, type System } from '../../systems/any-system.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
-import {
-  makeSystem,
-  toDenseSystem,
-  type Realization,
-  type StateSpace,
-} from '../../systems/state-space/system.js';
-import { withEvenPorts } from '../../systems/transform/even-ports.js';
+import { toDenseSystem, type Realization, type StateSpace } from '../../systems/state-space/system.js';
 import { weightedMeasure } from '../measure.js';
 import type { Reducer } from '../method.js';
 import { paddedValues, type Problem } from '../problem/problem.js';
@@ -46,9 +40,7 @@ function readWeight(
       'INVALID_ARGUMENT',
       `has the sample time ${weight.sampleTime}, but the model ${model.sampleTime}`,
     );
-  const { stable, unstable, polynomial, marginalPoles, discrete } = decompose(
-    makeSystem(withEvenPorts(weight), weight),
-  );
+  const { stable, unstable, polynomial, marginalPoles, discrete } = decompose(weight);
   if (polynomial.length > 1) throw fault('IMPROPER', 'is improper. Give it a fast pole');
   if (marginalPoles.length > 0)
     throw fault('UNSTABLE', 'has a pole on the stability boundary. Move it slightly inside');

@@ -22,6 +22,7 @@ import { QUIETLY_DENSE_STATES } from '../limits.js';
 import { ensureRegular } from '../state-space/construct.js';
 import { massMatrix, type Realization, type StateSpace } from '../state-space/system.js';
 import { scaleRealization } from '../transform/balance.js';
+import { portShare } from '../transform/even-ports.js';
 import { factorCombination, timesShift, unchanged, type LinearMap, type Operator } from './operator.js';
 import { sampledExpansion, SAMPLING_NOISE } from './sampled-expansion.js';
 import { staircaseExpansion } from './staircase-expansion.js';
@@ -52,6 +53,12 @@ function chooseScaling(system: Realization<SparseMatrix>): PencilScaling {
   const squares = masses.includes(0) ? general() : { rows: reciprocals(masses), cols: undefined };
   const both = squares.rows.map((factor, k) => powerOfTwo(Math.sqrt(factor * (squares.cols?.[k] ?? 1))));
   return { rows: both, cols: both };
+}
+
+/** The same A and E, with B and C of one size. */
+function evening({ B, C }: Realization<SparseMatrix>, { rows, cols }: PencilScaling): PencilScaling {
+  const share = portShare({ B: scaleBy(rows, B), C: scaleColumns(C, cols) });
+  return { rows: rows.map((factor) => factor * share), cols: cols.map((factor) => factor / share) };
 }
 
 function shiftedSolvers(A: SparseMatrix, E: SparseMatrix) {
@@ -124,7 +131,7 @@ export function pencilOperator(system: StateSpace): PencilOperator {
   const given = { ...system, A: toSparse(system.A), E: system.E && toSparse(system.E) };
   const structural = given.E && structuralExpansion(given.A, given.E);
   if (!structural) ensureRegular(system);
-  const scaling = chooseScaling(given);
+  const scaling = evening(given, chooseScaling(given));
   const scaled = scaleRealization(given, scaling);
   const [A, E, size] = [scaled.A, massMatrix(scaled), system.states];
   const shifted = shiftedSolvers(A, E);

@@ -3,6 +3,7 @@ import type { Matrix } from '../../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../../pencil/balance.js';
 import { scaleSparse } from '../../pencil/regularity.js';
 import type { Realization } from '../state-space/system.js';
+import { withEvenPorts } from './even-ports.js';
 
 export function scaleRealization<M extends Matrix>(
   system: Realization<M>,
@@ -19,5 +20,5 @@ export function balanceRealization<M extends Matrix>(
   system: Realization<M>,
   effort?: 'quick',
 ): Realization<M> {
-  return scaleRealization(system, pencilScaling(system, effort));
+  return withEvenPorts(scaleRealization(system, pencilScaling(system, effort)));
 }
