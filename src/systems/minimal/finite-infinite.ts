@@ -1,9 +1,9 @@
 // G(s) = strictly proper part + M0 + M1 s + ..., for a dense realization of any index.
 import { dtrsm } from '../../../lib/generated/blas.js';
-import { add, multiply, negate, transposeTimes } from '../../linalg/arithmetic.js';
+import { add, multiply, negate, scale, transposeTimes } from '../../linalg/arithmetic.js';
 import { fromFunction, range, transpose, vstack, zeros } from '../../linalg/dense.js';
 import { solveUpper } from '../../linalg/lu.js';
-import { columnNorms, maxAbs, normBound } from '../../linalg/norms.js';
+import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { decideRank, defaultRankTolerance, type RankDecision, type RankOptions } from '../../linalg/rank.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { decoupleInfinite, type DecoupledPencil } from '../../pencil/decouple-infinite.js';
@@ -47,7 +47,19 @@ function expansion(rising: DenseMatrix[], falling: DenseMatrix[]): Expansion {
  * Y = C (sE - A)^-1, so the sizes follow from the expansions of X and Y at infinity.
  */
 function coefficients(system: Realization, parts: DecoupledPencil, index: number, tolerance: number) {
-  const { finite, infinite, nilpotent, L, R } = parts;
+  const { L, R } = parts;
+  // The products below stay in range in units of frequency, input and output in which all four matrices are near 1.
+  const [unitA, unitE] = [system.A, system.E ?? system.A].map((M) => powerOfTwo(maxAbs(M)));
+  const [input, output] = [system.B, system.C].map((ports) => powerOfTwo(maxAbs(ports)));
+  const [finitePorts, infinitePorts] = [parts.finite, parts.infinite].map(({ left, right }) => ({
+    left: scale(1 / input, left),
+    right: scale(1 / output, right),
+  }));
+  const finite = { A: scale(1 / unitA, parts.finite.A), E: scale(1 / unitE, parts.finite.E), ...finitePorts };
+  const [infinite, nilpotent] = [
+    { A: scale(1 / unitA, parts.infinite.A), ...infinitePorts },
+    scale(unitA / unitE, parts.nilpotent),
+  ];
   const solveTransposed = (a: DenseMatrix, b: DenseMatrix) => dtrsm({ a, b, transa: 'T' }).b;
   const states = powers(solveUpper(infinite.A, transpose(infinite.left)), index, (x) =>
     multiply(nilpotent, x),
@@ -66,8 +78,10 @@ function coefficients(system: Realization, parts: DecoupledPencil, index: number
       solveTransposed(finite.E, transposeTimes(finite.A, y)),
     ).map((y) => vstack(y, transposeTimes(L, y))),
   );
-  const [normA, normE] = [normBound(system.A), normBound(system.E ?? system.A)];
-  const [sizeB, sizeC] = [columnNorms(system.B), columnNorms(transpose(system.C))];
+  const [normA, normE] = [normBound(system.A) / unitA, normBound(system.E ?? system.A) / unitE];
+  const [sizeB, sizeC] = [scale(1 / input, system.B), scale(1 / output, transpose(system.C))].map(
+    columnNorms,
+  );
 
   return states.map((x, k) => {
     const value = negate(multiply(infinite.right, x));
@@ -88,7 +102,9 @@ function coefficients(system: Realization, parts: DecoupledPencil, index: number
         ? 20 * EPS * Math.sqrt(system.A.rows) * own
         : tolerance * own + Math.min(20 * EPS * throughFinite, 1e-9 * own);
     });
-    return { value, noise };
+    const inGivenUnits = (M: DenseMatrix) =>
+      range(0, k).reduce((term) => scale(unitE / unitA, term), scale(input / unitA, scale(output, M)));
+    return { value: inGivenUnits(value), noise: inGivenUnits(noise) };
   });
 }
 
