@@ -45,8 +45,15 @@ export class AdiIterate {
     this.residualFactor = equation.rightSide;
     this.store = zeros(operator.size, 0);
     this.gain = equation.initialFeedback;
-    this.initial = frobeniusNorm(transposeTimes(equation.rightSide, equation.rightSide));
+    this.initial = frobeniusNorm(this.gram(equation.rightSide));
     this.residual = this.initial > 0 ? this.measure() : 0;
+  }
+
+  /** W' W in units of the right side, whose own square may be out of range. */
+  private gram(W: DenseMatrix): DenseMatrix {
+    const unit = frobeniusNorm(this.equation.rightSide) || 1;
+    const scaled = { ...W, data: W.data.map((entry) => entry / unit) };
+    return transposeTimes(scaled, scaled);
   }
 
   get converged(): boolean {
@@ -55,7 +62,7 @@ export class AdiIterate {
 
   /** Also drops the directions of W that have converged, which saves their solves and columns from here on. */
   private measure(): number {
-    const { values, V } = symmetricEigen(transposeTimes(this.residualFactor, this.residualFactor));
+    const { values, V } = symmetricEigen(this.gram(this.residualFactor));
     const shares = values.map((value) => Math.max(0, value) / this.initial);
     let done = 0;
     while (

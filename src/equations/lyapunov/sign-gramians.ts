@@ -13,7 +13,7 @@ import {
 } from '../../linalg/arithmetic.js';
 import { hstack, transpose, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
-import { frobeniusNorm, oneNorm } from '../../linalg/norms.js';
+import { frobeniusNorm, maxAbs, oneNorm, powerOfTwo } from '../../linalg/norms.js';
 import { compressFactor } from '../../linalg/qr.js';
 import { seededRandom } from '../../linalg/random.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -103,8 +103,17 @@ function iterate(
 export function signGramianFactors(system: StandardTriple, options: SignOptions): GramianFactors | undefined {
   return unless(['OVERFLOW', 'NOT_FINITE', 'SINGULAR_MATRIX'], () => {
     const D = zeros(system.C.rows, system.B.cols);
-    const continuous = asContinuous({ ...system, D }, options.discrete);
+    // The tests of the residual square B and C, while the factors are only proportional to them.
+    const [input, output] = [system.B, system.C].map((ports) => powerOfTwo(maxAbs(ports)));
+    const [B, C] = [scale(1 / input, system.B), scale(1 / output, system.C)];
+    const continuous = asContinuous({ ...system, B, C, D }, options.discrete);
     const quick = options.shortcut?.(continuous);
-    return quick === 'undamped' ? undefined : (quick ?? iterate(continuous, options));
+    const factors = quick === 'undamped' ? undefined : (quick ?? iterate(continuous, options));
+    return (
+      factors && {
+        controllability: scale(input, factors.controllability),
+        observability: scale(output, factors.observability),
+      }
+    );
   });
 }

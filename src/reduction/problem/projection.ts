@@ -55,8 +55,8 @@ export function balanceOperator(
   const noise =
     EPS *
     sum(
-      addRowSquares(new Float64Array(operator.size), left).map((square, i) =>
-        Math.sqrt(square * imageSquares[i]),
+      addRowSquares(new Float64Array(operator.size), left).map(
+        (square, i) => Math.sqrt(square) * Math.sqrt(imageSquares[i]),
       ),
     );
   const { values, orders, bases } = squareRootOf(factors, hankel, noise);
