@@ -1,11 +1,19 @@
 // The substitution of (a z + b) / (c z + d) for the variable of a transfer function.
 import { DsysError } from '../../../lib/errors.js';
 import { checkOptions, invalidArgument } from '../../arguments/checks.js';
-import { addProduct, combine, multiply, negate, reciprocals, scale } from '../../linalg/arithmetic.js';
+import {
+  addProduct,
+  combine,
+  multiply,
+  negate,
+  reciprocals,
+  scale,
+  scaleColumns,
+} from '../../linalg/arithmetic.js';
 import { weightedSum } from '../../linalg/combination.js';
-import { identity, transpose, zeros } from '../../linalg/dense.js';
+import { diagonal, identity, transpose, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
-import { normBound } from '../../linalg/norms.js';
+import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import { EPS, type Matrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import { toStateSpace, type System } from '../any-system.js';
@@ -58,16 +66,20 @@ export function bilinear<M extends Matrix>(system: Realization<M>, map: Bilinear
   if (c === 0) return { A: weightedSum([d / a, -b / a], [A, E]), E: system.E, B: scale(d / a, B), C, D };
   const short = A.kind === 'dense' && onSameStates(system as Realization, map);
   if (short) return short as Realization<M>;
-  // The factor c z + d acts on a copy w of the input.
+  // The factor c z + d acts on a copy w of the input, in units that keep the size of B out of the pencil.
   const inputs = B.cols;
+  const core = { A: weightedSum([d, -b], [A, E]), E: weightedSum([a, -c], [E, A]) };
+  const size = powerOfTwo(maxAbs(core.A) / Math.abs(d || 1));
+  const units = columnNorms(B).map((norm) => powerOfTwo(norm / size));
+  const driven = scaleColumns(B, reciprocals(units));
   return withAlgebraicStates(
-    { A: weightedSum([d, -b], [A, E]), E: weightedSum([a, -c], [E, A]), B: zeros(A.rows, inputs), C, D },
+    { ...core, B: zeros(A.rows, inputs), C, D },
     {
-      into: scale(d, B),
-      rate: scale(-c, B),
+      into: scale(d, driven),
+      rate: scale(-c, driven),
       from: zeros(inputs, A.rows),
       own: negate(identity(inputs)),
-      input: identity(inputs),
+      input: diagonal(units),
     },
   );
 }
