@@ -6,7 +6,7 @@ import { complex, distance, modulus, times } from '../../linalg/complex.js';
 import { sum } from '../../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { joinEvidence } from '../../linalg/subspace.js';
-import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
+import { EPS, LEAST_NORMAL, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { staircase } from '../../pencil/staircase.js';
 import { fromRoots } from '../../polynomial/roots.js';
@@ -88,7 +88,7 @@ function factorsOfRealization(
       })
       .sort((a, b) => b.trust - a.trust);
     const gain = times(best.value, factorsAt({ zeros: poles, poles: zeros, gain: 1 }, best.point).value).re;
-    if (!Number.isFinite(gain) || (gain === 0 && best.trust > 0))
+    if (!Number.isFinite(gain) || (Math.abs(gain) < LEAST_NORMAL && best.trust > 0))
       throw new DsysError(
         'OVERFLOW',
         'The gain is beyond double precision. Choose another unit of time, or stay in state space.',
@@ -181,10 +181,15 @@ function expansionError(factors: Factors, fraction: Fraction, discrete: boolean)
   return errors.some(Number.isNaN) ? Infinity : Math.max(0, ...errors);
 }
 
+/** Whether the lowest coefficient of the polynomial that is not zero is too small to keep its digits. */
+const underflows = (gain: number, roots: readonly Complex[]): boolean =>
+  roots.reduce((log, root) => log + Math.log(modulus(root) || 1), Math.log(Math.abs(gain) || 1)) <
+  Math.log(LEAST_NORMAL);
+
 /**
  * Each entry as a fraction with a monic denominator: the expanded result of `toZeroPoleGain`. Coefficients lose the
  * roots quickly as the order grows; the loss is measured, and reported from 1e-7 on.
- * @throws ILL_CONDITIONED if the coefficients no longer stand for the system; and the errors of `toZeroPoleGain`.
+ * @throws ILL_CONDITIONED if the coefficients no longer stand for the system; OVERFLOW; and the errors of `toZeroPoleGain`.
  */
 export function toTransferMatrix(system: System, options: ConversionOptions = {}): Converted<TransferMatrix> {
   checkConversion('toTransferMatrix', system, options);
@@ -197,7 +202,13 @@ export function toTransferMatrix(system: System, options: ConversionOptions = {}
     if (!num.every(Number.isFinite))
       throw new DsysError('OVERFLOW', 'The coefficients of a numerator overflow.');
     const fraction = { num, den: fromRoots(factors.poles, 'poles') };
-    loss = Math.max(loss, expansionError(factors, fraction, isDiscrete(system)));
+    const error = expansionError(factors, fraction, isDiscrete(system));
+    if (error > GOOD_RESIDUAL && (underflows(factors.gain, factors.zeros) || underflows(1, factors.poles)))
+      throw new DsysError(
+        'OVERFLOW',
+        'The coefficients are too small for double precision. Choose other units, or use the state-space form.',
+      );
+    loss = Math.max(loss, error);
     return fraction;
   });
   const message = `Rounding the coefficients changes the transfer function by ${loss.toExponential(1)} of its size. Use the zpk or the state-space form.`;
