@@ -4,7 +4,7 @@ import { checkPositive } from '../../arguments/checks.js';
 import { addIdentity, addProduct, multiply, negate, scale } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
-import { hstack, identity, sum, vstack, zeros } from '../../linalg/dense.js';
+import { hstack, identity, vstack, zeros } from '../../linalg/dense.js';
 import { lu } from '../../linalg/lu.js';
 import { oneNorm, powerOfTwo } from '../../linalg/norms.js';
 import { requireRegular } from '../../pencil/regularity.js';
@@ -14,7 +14,7 @@ import { isDiscrete, makeSystem, toDenseSystem, type DenseSystem } from '../../s
 import { withEvenPorts } from '../../systems/transform/even-ports.js';
 import { scalePorts, systemPencil } from '../../systems/transform/normalized.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
-import { poleEstimates } from '../frequency/pole-estimates.js';
+import { middleRate } from '../frequency/pole-estimates.js';
 import type { AnalysisOptions } from '../options.js';
 import { decompose } from '../structure/decomposition.js';
 import { isHidden, linfNorm } from './norms.js';
@@ -107,8 +107,7 @@ export function contractivity(system: System, options: DissipativityOptions = {}
 
 /** Each port in a unit in which its own gain is near 1 amid the poles. That changes no passivity. */
 function inPortUnits(system: DenseSystem): DenseSystem {
-  const logs = poleEstimates(system).map((pole) => Math.log(modulus(pole)));
-  const middle = isDiscrete(system) ? 2 : Math.exp(sum(logs) / Math.max(1, logs.length));
+  const middle = isDiscrete(system) ? 2 : middleRate(system);
   const [sample] = realizationEvaluator(system)([complex(1.1937 * middle)]);
   const units = new Float64Array(system.inputs).map(
     (_, k) => 1 / powerOfTwo(sample ? Math.sqrt(modulus(complexAt(sample.value, k, k))) : 1),

@@ -1,7 +1,9 @@
 // The branch of the phase. Values fix it only up to whole turns; poles and zeros count the turns.
 import { DsysError } from '../../../lib/errors.js';
+import { scale } from '../../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { range, sum } from '../../linalg/dense.js';
+import { powerOfTwo } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import { EPS, type Complex } from '../../linalg/types.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
@@ -12,6 +14,7 @@ import type { Factors, ZeroPoleGain } from '../../systems/rational/types.js';
 import { hasCompanionForm } from '../../systems/second-order/companion.js';
 import { makeSystem, toDenseSystem } from '../../systems/state-space/system.js';
 import { toZeroPoleGain } from '../structure/transfer-matrix.js';
+import { middleRate } from './pole-estimates.js';
 
 /** The phase of one channel in degrees, at a frequency in rad/s. It need only be right to within half a turn. */
 export type PhaseGuide = (frequency: number) => number;
@@ -22,10 +25,10 @@ const ROUNDING = 1e4 * EPS;
 const MOST_REPEATED = 6;
 
 /** Whether a root lies beyond the stability boundary, and is not one of a cluster that rounding scattered about it. */
-function liesBeyond(root: Complex, roots: readonly Complex[], discrete: boolean, scale: number): boolean {
+function liesBeyond(root: Complex, roots: readonly Complex[], discrete: boolean, norm: number): boolean {
   const excess = (point: Complex) => (discrete ? modulus(point) - 1 : point.re);
   if (!(excess(root) > 0)) return false;
-  const size = Math.max(modulus(root), scale);
+  const size = Math.max(modulus(root), norm);
   const nearest = roots.toSorted((a, b) => distance(a, root) - distance(b, root));
   return !range(1, Math.min(roots.length, MOST_REPEATED) + 1).some((k) => {
     const cluster = nearest.slice(0, k);
@@ -48,13 +51,13 @@ function turning({ re, im }: Complex, beyond: boolean, discrete: boolean): (freq
   return (w) => (beyond ? -swing(w) : w + swing(w));
 }
 
-/** `scale` is the size of the matrices that the roots come from, if they do. */
-function guideOf({ zeros, poles, gain }: Factors, sampleTime: number, scale = 0): PhaseGuide {
+/** `norm` is the size of the matrices that the roots come from, if they do. */
+function guideOf({ zeros, poles, gain }: Factors, sampleTime: number, norm = 0): PhaseGuide {
   const [discrete, step] = [sampleTime !== 0, Math.abs(sampleTime) || 1];
   let isNegative = gain < 0;
   const [leads, lags] = [zeros, poles].map((roots) =>
     roots.map((root) => {
-      const beyond = liesBeyond(root, roots, discrete, scale);
+      const beyond = liesBeyond(root, roots, discrete, norm);
       if (beyond && root.im === 0 && root.re > 0) isNegative = !isNegative;
       return turning(root, beyond, discrete);
     }),
@@ -83,15 +86,22 @@ export function phaseGuides(
 ): (i: number, j: number) => PhaseGuide | undefined {
   const { sampleTime } = system;
   const factored = once(() => toZeroPoleGain(system).model);
-  const dense = once(() => toDenseSystem(toStateSpace(system), 'The phase'));
+  // The gain of a channel holds a power of the unit of time, which at a high order is out of range unless the poles are near 1.
+  const inOwnTime = once(() => {
+    const dense = toDenseSystem(toStateSpace(system), 'The phase');
+    const rate = sampleTime === 0 ? powerOfTwo(middleRate(dense)) : 1;
+    return { rate, whole: { ...dense, A: scale(1 / rate, dense.A), B: scale(1 / rate, dense.B) } };
+  });
   return (i, j) => {
     if (system.kind === 'structured' && !hasCompanionForm(system)) return undefined;
     try {
       if (isRational(system)) return guideOf(factorsAt(factored(), i, j), sampleTime);
       if (toStateSpace(system).states * Math.cbrt(channels) > PHASE_ROOTS_STATES) return undefined;
-      const channel = makeSystem(selectPorts(dense(), [i], [j]), { sampleTime });
+      const { rate, whole } = inOwnTime();
+      const channel = makeSystem(selectPorts(whole, [i], [j]), { sampleTime });
       const factors = factorsAt(toZeroPoleGain(channel, { minimal: false }).model, 0, 0);
-      return guideOf(factors, sampleTime, Math.max(0, ...factors.poles.map(modulus)));
+      const guide = guideOf(factors, sampleTime, Math.max(0, ...factors.poles.map(modulus)));
+      return (frequency) => guide(frequency / rate);
     } catch (error) {
       if (error instanceof DsysError) return undefined;
       throw error;

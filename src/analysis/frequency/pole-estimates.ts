@@ -1,6 +1,7 @@
 // Enough about the poles of any system to choose frequencies by.
 import { multiply } from '../../linalg/arithmetic.js';
 import { complex, modulus } from '../../linalg/complex.js';
+import { sum } from '../../linalg/dense.js';
 import { powerIteration } from '../../linalg/power-iteration.js';
 import { absoluteRowSums } from '../../linalg/sparse.js';
 import { disposing, sparseCombination } from '../../linalg/sparse-combination.js';
@@ -45,4 +46,10 @@ export function poleEstimates(given: System): Complex[] {
   const largest = finite.reduce((top, pole) => Math.max(top, modulus(pole)), 0);
   const origin = isDiscrete(system) ? 1 : 0;
   return finite.filter(({ re, im }) => Math.hypot(re - origin, im) > 100 * EPS * largest);
+}
+
+/** The geometric mean of the moduli of those poles; 1 if there are none. */
+export function middleRate(system: System): number {
+  const logs = poleEstimates(system).map((pole) => Math.log(modulus(pole)));
+  return Math.exp(sum(logs) / Math.max(1, logs.length));
 }
