@@ -13,6 +13,7 @@ import { isRational } from '../../systems/rational/rational.js';
 import type { Factors, ZeroPoleGain } from '../../systems/rational/types.js';
 import { hasCompanionForm } from '../../systems/second-order/companion.js';
 import { makeSystem, toDenseSystem } from '../../systems/state-space/system.js';
+import { inUnitGain } from '../../systems/transform/even-ports.js';
 import { toZeroPoleGain } from '../structure/transfer-matrix.js';
 import { middleRate } from './pole-estimates.js';
 
@@ -98,7 +99,7 @@ export function phaseGuides(
       if (isRational(system)) return guideOf(factorsAt(factored(), i, j), sampleTime);
       if (toStateSpace(system).states * Math.cbrt(channels) > PHASE_ROOTS_STATES) return undefined;
       const { rate, whole } = inOwnTime();
-      const channel = makeSystem(selectPorts(whole, [i], [j]), { sampleTime });
+      const channel = makeSystem(inUnitGain(selectPorts(whole, [i], [j])).system, { sampleTime });
       const factors = factorsAt(toZeroPoleGain(channel, { minimal: false }).model, 0, 0);
       const guide = guideOf(factors, sampleTime, Math.max(0, ...factors.poles.map(modulus)));
       return (frequency) => guide(frequency / rate);

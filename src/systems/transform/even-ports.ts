@@ -21,16 +21,16 @@ export function withEvenPorts<M extends Matrix>(system: Realization<M>): Realiza
   return share === 1 ? system : { A, E, B: scale(share, B), C: scale(1 / share, C), D };
 }
 
-/** G / gain for a system without E, where the power of two `gain` is what the sizes of the matrices suggest. */
+/** G / gain, where the power of two `gain` is what the sizes of the matrices suggest. */
 export function inUnitGain(system: Realization): { system: Realization; gain: number } {
-  const { A, B, C, D } = withEvenPorts(system);
+  const { A, E, B, C, D } = withEvenPorts(system);
   const throughStates = (Math.sqrt(maxAbs(B)) * Math.sqrt(maxAbs(C))) / Math.sqrt(maxAbs(A) || 1);
   const root = Math.min(
     2 ** 511,
     Math.max(2 ** -511, powerOfTwo(Math.max(throughStates, Math.sqrt(maxAbs(D))))),
   );
   return {
-    system: { A, B: scale(1 / root, B), C: scale(1 / root, C), D: scale(root ** -2, D) },
+    system: { A, E, B: scale(1 / root, B), C: scale(1 / root, C), D: scale(root ** -2, D) },
     gain: root ** 2,
   };
 }

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { bodeResponse, structured, tf, toStateSpace, zpk } from '../../../src/index.js';
+import { bodeResponse, ss, structured, tf, toStateSpace, zpk } from '../../../src/index.js';
 import { seededRandom } from '../../../src/linalg/random.js';
 import { mixed } from '../../support/systems.js';
 
@@ -64,4 +64,14 @@ test('with a delay the phase follows its neighbours', () => {
   });
   const sweep = Array.from({ length: 20 }, (_, k) => k + 1);
   expect(phaseAt(system, sweep).at(-1)).toBeCloseTo(-DEGREES * (20 + Math.atan(20)), 6);
+});
+
+test('forty lags at a gigahertz turn the phase forty times, though their zpk gain is beyond doubles', () => {
+  const [n, rate] = [40, 1e9];
+  const A = Array.from({ length: n }, (_, i) =>
+    Array.from({ length: n }, (_, j) => rate * (Number(i === j + 1) - Number(i === j))),
+  );
+  const lags = ss({ A, B: A.map((_, i) => (i === 0 ? rate : 0)), C: [A.map((_, j) => Number(j === n - 1))] });
+  const { phase } = bodeResponse(lags, [0.01 * rate, rate]);
+  expect(phase[1].data[0]).toBeCloseTo(-45 * n, 6);
 });
