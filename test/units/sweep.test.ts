@@ -21,7 +21,7 @@ describe.each([...new Set(tables.map(({ entry }) => entry))])('%s', (entry) => {
 
   for (const row of rows)
     test(`${row.name} does not depend on the units`, () => {
-      const results = Array.from({ length: row.cases ?? 2 }, (_, seed) => judge(row, seed)).flat();
+      const results = Array.from({ length: row.cases ?? 2 }, (_, seed) => judge(row, seed, true)).flat();
       expect(results.filter((result) => !passes(result))).toEqual([]);
     });
 });

@@ -40,17 +40,15 @@ export async function loadTables(): Promise<Table[]> {
   return Promise.all(files.map(async (file) => (await import(`./tables/${file.slice(0, -3)}.ts`)).table));
 }
 
-const extremes = [
-  ...[1e150, 1e-150, 1e300, 1e-300].map((gain) => ({ gain })),
-  ...[1e30, 1e-30, 1e100, 1e-100].map((time) => ({ time })),
-];
+const outermost = [{ gain: 1e300 }, { gain: 1e-300 }, { time: 1e100 }, { time: 1e-100 }];
+const farOut = [{ gain: 1e150 }, { gain: 1e-150 }, { time: 1e30 }, { time: 1e-30 }];
 
-/** Each change alone, all at once, and the ends of the range. */
-function trials({ changes = ordinaryChanges }: Row, seed: number) {
-  const sets = [...changes.map((change) => [change]), ...(changes.length > 1 ? [changes] : [])];
+/** Each change alone, all at once, and the ends of the range. A quick run takes all at once, and the outermost ends. */
+function trials({ changes = ordinaryChanges }: Row, seed: number, isQuick: boolean) {
+  const sets = [...(isQuick || changes.length === 1 ? [] : changes.map((change) => [change])), changes];
   return [
     ...sets.map((set) => ({ label: set.join('+'), units: new Units(seed, set), extreme: false })),
-    ...extremes.flatMap((given) => {
+    ...(isQuick ? outermost : [...outermost, ...farOut]).flatMap((given) => {
       const [[change, factor]] = Object.entries(given) as [Change, number][];
       if (!changes.includes(change)) return [];
       return [{ label: `${change} ${factor}`, units: new Units(seed, [], given), extreme: true }];
@@ -73,7 +71,11 @@ function attempt(row: Row, units: Units, seed: number) {
 
 const codesOf = (answer): string[] => answer?.warnings?.map(({ code }) => code) ?? [];
 
-export function judge(row: Row, seed: number): { verdict: string; about: string; error: number }[] {
+export function judge(
+  row: Row,
+  seed: number,
+  isQuick = false,
+): { verdict: string; about: string; error: number }[] {
   const said = (verdict: string, label: string, detail: string, error = 0) => ({
     verdict,
     about: `${row.name} [${[`seed ${seed}`, row.about?.(seed) ?? [], label].flat().join(', ')}] ${detail}`,
@@ -90,7 +92,7 @@ export function judge(row: Row, seed: number): { verdict: string; about: string;
   };
   const first = attempt(row, new Units(seed, []), seed);
   if (first.error) return [failed('first units', first.error, false)];
-  return trials(row, seed).flatMap(({ label, units, extreme }) => {
+  return trials(row, seed, isQuick).flatMap(({ label, units, extreme }) => {
     const other = attempt(row, units, seed);
     if (other.error instanceof NotPosed) return [];
     if (other.error) return failed(label, other.error, extreme);

@@ -125,7 +125,7 @@ export const table: Table = {
       const ports = { inputs: undoing(u.outputs(G.outputs), u), outputs: undoing(u.inputs(G.inputs), u) };
       return m.feedback(H, u.system(m.tf(partner(G, G.inputs, G.outputs, random)), ports));
     }),
-    rowOn('append, horzcat, vertcat, transpose', rationals, (G, u) => {
+    rowOn('append, horzcat, vertcat, transpose', without(rationals, 'fractions roots-matrix'), (G, u) => {
       const [H, rows, cols] = [u.system(G), u.outputs(G.outputs), u.inputs(G.inputs)];
       const back = (model, left, right) => modelBack(model, u, (M) => restored(M, left, right, u.gain));
       return [

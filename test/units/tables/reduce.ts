@@ -157,11 +157,12 @@ const cases: Case[] = [
     makes: 'single-building',
     fixedPart: valueAtPoint,
   })),
+  // Only the settled recursion is fixed, and the buildings are damped so lightly that it takes 10,000 steps.
   ...['srlrg', 'srlrh'].flatMap((method) =>
     byAngles({
-      options: { method, maxIterations: 100 },
+      options: { method },
       more: (_, u) => ({ timeStep: 0.1 / u.time }),
-      makes: secondOrders,
+      makes: 'rotor',
     }),
   ),
   { options: { method: 'bt' }, makes: 'delayed', unit: (u) => u.gain / u.time },
