@@ -38,26 +38,23 @@ const UNIT = 1e-8;
 const ROUNDING_ALLOWANCE = 1e-10;
 
 /** The balancing for the density G G* + floor^2 I, and the inverse of a left factor of that density. */
-function balanceDensity(system: Realization, floor: number, gain: number) {
-  // The density squares the gain. In a balanced model, B and C hold a root of it each.
-  const share = 1 / powerOfTwo(Math.sqrt(gain));
-  const { A } = system;
-  const [B, C, D] = [scale(share, system.B), scale(share, system.C), scale(share ** 2, system.D)];
-  const { controllability } = standardGramianFactors({ A, B, C }, false);
+function balanceDensity(system: Realization, floor: number) {
+  const { A, B, C, D } = system;
+  const { controllability } = standardGramianFactors(system, false);
   const covariance = add(timesTranspose(B, D), timesTranspose(controllability, multiply(C, controllability)));
   const { output, root, F, warnings } = solveLure({
     A,
     B: covariance,
     Q: zeros(A.rows, A.rows),
     S: negate(transpose(C)),
-    W: addIdentity(timesTranspose(D, D), (floor * share ** 2) ** 2),
+    W: addIdentity(timesTranspose(D, D), floor ** 2),
   });
   const rootInverse = transpose(invertibleLu(root).inverse());
   const whitening = {
     A: negate(transpose(addProduct(A, 1, covariance, F))),
-    B: scale(-share, transpose(F)),
-    C: scale(share, timesTranspose(rootInverse, covariance)),
-    D: scale(share ** 2, rootInverse),
+    B: negate(transpose(F)),
+    C: timesTranspose(rootInverse, covariance),
+    D: rootInverse,
   };
   return { balancing: squareRoot(standardGramianFactors({ A, B, C: output }, false)), whitening, warnings };
 }
@@ -91,12 +88,20 @@ export const stochastic = firstOrderMethod({
     const minimal = continuousMinimalPart(problem, proper);
     const { D } = minimal;
     const gain = gainPeaks(minimal, { discrete: false, certify: true })[0].gain || 1;
+    // The density squares the gain, and its factor inverts it. In a balanced model, B and C hold a root of it each.
+    const root = powerOfTwo(Math.sqrt(gain));
+    const atUnitGain = ({ A, B, C, D }: Realization): Realization => ({
+      A,
+      B: scale(1 / root, B),
+      C: scale(1 / root, C),
+      D: scale(1 / root, scale(1 / root, D)),
+    });
     const floors = FLOORS.map((share) => share * gain);
     const hasFullRank = (singularValues(D)[D.rows - 1] ?? 0) > SINGULAR_D * gain;
     const { amount: floor, result } = regularized(
       settings.regularization,
       hasFullRank ? [0, ...floors] : floors,
-      (floor) => balanceDensity(minimal, floor, gain),
+      (floor) => balanceDensity(atUnitGain(minimal), floor / root ** 2),
     );
     const { balancing, whitening, warnings } = result;
     const { values } = balancing;
@@ -105,7 +110,8 @@ export const stochastic = firstOrderMethod({
     const note = `The equation was regularized: the error is relative to G only where its gain is above ${floor.toExponential(1)}.`;
     // Relative to the gain, the surrogate's distance counts most where that is least.
     const distance = problem.provenance().distance + offset;
-    const relativeDistance = distance && distance * gainPeaks(whitening, { discrete: false })[0].gain;
+    const relativeDistance =
+      distance && (distance / root ** 2) * gainPeaks(whitening, { discrete: false })[0].gain;
 
     return {
       warnings,
@@ -117,7 +123,8 @@ export const stochastic = firstOrderMethod({
         const reduced = eliminate(minimal, balancing.bases(order, settings.balancingFree), false);
         const part = fromContinuous(reduced, discrete);
         const measure = () =>
-          errorPeaks(productOfParts(whitening, differenceOfParts(minimal, reduced)), false)[0].gain;
+          errorPeaks(productOfParts(whitening, atUnitGain(differenceOfParts(minimal, reduced))), false)[0]
+            .gain;
         const ofOriginal = (error: number) =>
           (error + relativeDistance) / Math.max(EPS, 1 - relativeDistance);
         // With a surrogate that is relatively inexact somewhere, the zeros of the original are not known.
