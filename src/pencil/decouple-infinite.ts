@@ -4,16 +4,9 @@ import { block, columnRange, setBlock, zeros } from '../linalg/dense.js';
 import { solveUpper, solveUpperRight } from '../linalg/lu.js';
 import type { RankDecision } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
+import type { PencilBlock } from './pencil-block.js';
 import { singularPencil } from './regularity.js';
 import { staircase, type StaircaseOptions } from './staircase.js';
-
-export interface PencilBlock {
-  readonly A: DenseMatrix;
-  readonly E: DenseMatrix;
-  /** The carried matrices times this block's columns of the left and of the right transformation. */
-  readonly left: DenseMatrix;
-  readonly right: DenseMatrix;
-}
 
 /** [I L; 0 I] Q' (A - sE) Z [I R; 0 I] = diag(finite, infinite), with orthogonal Q and Z. */
 export interface DecoupledPencil {

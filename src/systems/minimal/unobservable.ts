@@ -4,7 +4,7 @@ import { columnRange, hstack, identity, rowRange, vstack, zeros } from '../../li
 import { normBound } from '../../linalg/norms.js';
 import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
-import type { PencilBlock } from '../../pencil/decouple-infinite.js';
+import type { PencilBlock } from '../../pencil/pencil-block.js';
 import { deflation, modeTolerance, withOutputs, type RankReference } from '../../pencil/hidden-modes.js';
 import { splitLeft, staircaseReduction } from '../../pencil/kronecker-parts.js';
 import { mirrored } from '../../pencil/pencil-block.js';
