@@ -15,10 +15,10 @@ import {
   type RankDecision,
   type RankEvidence,
 } from '../linalg/rank.js';
+import { sampledRank } from '../linalg/sampled-rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { hiddenModes, modeTolerance, type RankReference, type Yardstick } from './hidden-modes.js';
 import { cut, mirrored, transformed, type PencilBlock } from './pencil-block.js';
-import { sampledRank } from './sampled-rank.js';
 import { eigenvalues } from './schur.js';
 import { staircase, type Staircase, type StaircaseOptions } from './staircase.js';
 

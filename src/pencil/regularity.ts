@@ -4,14 +4,12 @@ import { combine, scaleBy } from '../linalg/arithmetic.js';
 import { lu, type LinearSolver } from '../linalg/lu.js';
 import { frobeniusNorm, maxAbs } from '../linalg/norms.js';
 import { seededRandom } from '../linalg/random.js';
+import { TRIAL_POINTS } from '../linalg/sampled-rank.js';
 import { columnIndicesOf, occupancy, toSparse } from '../linalg/sparse.js';
 import { disposing, sparseCombination } from '../linalg/sparse-combination.js';
 import { svd } from '../linalg/svd.js';
 import { EPS, type DenseMatrix, type Matrix, type SparseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from './balance.js';
-
-/** Multiples of |A| / |E| at which sE - A is tried. A high index or a wide spectrum spoils some of them. */
-export const TRIAL_POINTS = [0.7390851, -1.3247e-3, 1.6180339e3, 2.6854e-7, -1.2020569e7];
 
 export function singularPencil(evidence: string): DsysError {
   return new DsysError(

@@ -20,7 +20,7 @@ import { singularValues } from '../../linalg/svd.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { modeTolerance } from '../../pencil/hidden-modes.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
-import { sampledRank } from '../../pencil/sampled-rank.js';
+import { sampledRank } from '../../linalg/sampled-rank.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { samplePoints, valueAt } from '../../systems/identity-checks.js';

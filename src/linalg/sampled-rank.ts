@@ -1,13 +1,15 @@
 // The normal rank of a pencil from its values, which no long staircase can spoil.
-import { combine } from '../linalg/arithmetic.js';
-import { lu } from '../linalg/lu.js';
-import { normBound } from '../linalg/norms.js';
-import { decideRank, type RankDecision } from '../linalg/rank.js';
-import { singularValues } from '../linalg/svd.js';
-import type { DenseMatrix } from '../linalg/types.js';
-import { TRIAL_POINTS } from './regularity.js';
+import { combine } from './arithmetic.js';
+import { lu } from './lu.js';
+import { normBound } from './norms.js';
+import { decideRank, type RankDecision } from './rank.js';
+import { singularValues } from './svd.js';
+import type { DenseMatrix } from './types.js';
 
-/** The highest rank of the balanced A - sE at a few unrelated points. It stops as soon as it has reached `enough`. */
+/** Multiples of |A| / |E| at which sE - A is tried. A high index or a wide spectrum spoils some of them. */
+export const TRIAL_POINTS = [0.7390851, -1.3247e-3, 1.6180339e3, 2.6854e-7, -1.2020569e7];
+
+/** The highest rank of A - sE, which is not balanced here, at a few unrelated points. It stops as soon as it has reached `enough`. */
 export function sampledRank(
   { A, E }: { A: DenseMatrix; E: DenseMatrix },
   tolerance: number,
