@@ -14,6 +14,7 @@ import {
   addIdentity,
   asReal,
   at,
+  block,
   blockDiagonal,
   diagonal,
   eigenvaluesOf,
@@ -31,7 +32,7 @@ import {
   orthogonal,
   response,
 } from './matrices.js';
-import { scale, t, vstack, withMixedPoles, zeros } from './matrices.js';
+import { range, scale, t, vstack, withMixedPoles, zeros } from './matrices.js';
 import { oneOf, sweep } from './sweep.js';
 
 const below = (i, j) => i > j;
@@ -321,6 +322,40 @@ sweep('tg01nd', (given) => {
   expectSameValues(spectrum(form).slice(from, from + known.finite), known.poles, 1e-8);
 });
 
+/** Only the rows from nlow to nsup are ordered, and the other eigenvalues keep their places. */
+function reordersPart(given, system) {
+  const { n, random, options } = given;
+  const isCut = (k: number) => k === 0 || k === n || at(system.a, k, k - 1) === 0;
+  const cuts = range(0, n + 1).filter(isCut);
+  const first = oneOf(random, cuts.slice(0, -1));
+  const end = oneOf(
+    random,
+    cuts.filter((k) => k > first),
+  );
+  const part = ({ a, e }, top: number, bottom: number) =>
+    top < bottom
+      ? spectrum(dgges3({ a: block(a, top, bottom, top, bottom), b: block(e, top, bottom, top, bottom) }))
+      : [];
+  const isStable = ({ re, im }) => (options.dico === 'C' ? re < 0 : Math.hypot(re, im) < 1);
+  const chosen = part(system, first, end).filter((z) => isStable(z) === (options.stdom === 'S'));
+
+  const form = equivalentForm(given, system, { nlow: first + 1, nsup: end });
+  expectSameValues(part(form, first, first + form.ndim), chosen, 1e-8);
+  for (const [top, bottom] of [
+    [0, first],
+    [first, end],
+    [end, n],
+  ]) {
+    expectSameValues(part(form, top, bottom), part(system, top, bottom), 1e-8);
+    expectSameValues(spectrum(form).slice(top, bottom), part(system, top, bottom), 1e-8);
+  }
+  for (const k of range(1, n)
+    .filter((k) => !isCut(k))
+    .slice(0, 1))
+    for (const bounds of [{ nlow: k + 1 }, { nsup: k }])
+      expectError(() => given.run({ ...system, ...bounds }), 'INVALID_ARGUMENT', /must not cut/);
+}
+
 sweep('tg01pd', (given) => {
   const { stdom, jobae, compq, compz } = given.options;
   const { system, stable, unstable } = regular(given, []);
@@ -331,6 +366,10 @@ sweep('tg01pd', (given) => {
   expectZero(form.a, belowFirst, 0);
   expectZero(form.e, below, 0);
   expectSameValues(spectrum(form).slice(0, form.ndim), stdom === 'S' ? stable : unstable, 1e-8);
+  if (given.n < 2) return;
+  if (jobae === 'G')
+    expectError(() => given.run({ ...system, nlow: 2 }), 'INVALID_ARGUMENT', /only with jobae/);
+  else reordersPart(given, { ...system, a, e });
 });
 
 sweep('tg01qd', (given) => {

@@ -2,11 +2,12 @@
 import { expect } from 'vitest';
 import { dgees, dgges3 } from '../../../lib/generated/lapack.js';
 import { singularValues } from '../../../src/linalg/svd.js';
-import { expectSameValues } from '../../support/oracle.js';
+import { div, expectSameValues } from '../../support/oracle.js';
 import {
   add,
   addIdentity,
   at,
+  block,
   eigenvaluesOf,
   expectNear,
   expectZero,
@@ -118,6 +119,27 @@ sweep('sb04od', ({ options: { reduce, trans, jobd }, n, m, random, run }) => {
   expect(Math.abs(Math.log(result.dif / least))).toBeLessThan(Math.log(4 * size));
 });
 
+/** The side outputs: an ordered Schur form, the subspace that gives X, and the condition of its upper half. */
+function expectRiccatiForm(result, dico: string, poles) {
+  const n = poles.length;
+  const mirrored = poles.map((z) => (dico === 'C' ? { re: -z.re, im: z.im } : div({ re: 1, im: 0 }, z)));
+  expectZero(result.s, (i, j) => i > j + 1 || (i >= n && j < n), 0);
+  expectZero(result.t, (i, j) => i > j, 0);
+  [poles, mirrored].forEach((expected, half) => {
+    const [s, t] = [result.s, result.t].map((x) => block(x, half * n, half * n + n, half * n, half * n + n));
+    expectSameValues(spectrum(multiply(inverse(t), s)), expected, 1e-7);
+  });
+  expectSameValues(eigenvaluesOf(result.alfar, result.alfai, result.beta).slice(n), mirrored, 1e-7);
+
+  const [upper, lower] = [0, n].map((top) => block(result.u, top, top + n, 0, n));
+  expectNear(add(gram(upper), gram(lower)), identity(n));
+  expectNear(multiply(result.x, upper), scale(result.scale, lower), 1e-9);
+  if (!('rcondu' in result)) expectNear(gram(result.u), identity(2 * n));
+  const values = singularValues(upper);
+  const ratio = ((result.rcond ?? result.rcondu) * values[0]) / values[n - 1];
+  expect(Math.abs(Math.log(ratio))).toBeLessThan(Math.log(4 * n));
+}
+
 sweep('sb02od sg02ad', ({ name, options, n, m, p, random, run }) => {
   const { dico, jobb, fact, uplo, jobl, sort } = options;
   const e = name === 'sg02ad' ? invertible(random, n) : identity(n);
@@ -151,6 +173,7 @@ sweep('sb02od sg02ad', ({ name, options, n, m, p, random, run }) => {
     poles.every(({ re, im }) => (dico === 'C' ? re < 0 : Math.hypot(re, im) < 1) === (sort === 'S')),
   ).toBe(true);
   expectSameValues(eigenvaluesOf(result.alfar, result.alfai, result.beta).slice(0, n), poles, 1e-8);
+  if (n > 0) expectRiccatiForm(result, dico, poles);
 });
 
 sweep('sb01bd', ({ options: { dico }, n, m, random, run }) => {

@@ -179,16 +179,22 @@ sweep('ab09id', (given) => {
   // The enhanced Gramians depend on the coordinates, so scaling has to be followed.
   const follows = equil === 'S' && (jobc === 'E' || jobo === 'E');
   const { stable, unstable, kept, args: system } = problem(given, !follows);
-  const drawWeight = (inputs, outputs) => ({
-    ...drawSystem(random, dico, oneOf(random, [0, 1, 3]), inputs, outputs),
-    d: add(identity(outputs, inputs), scale(0.1, random.matrix(outputs, inputs))),
-  });
-  const [v, w] = [
-    drawWeight(p, (p || 1) + oneOf(random, [0, 1])),
-    drawWeight((m || 1) + oneOf(random, [0, 1]), m),
-  ];
+  // An unstable weight counts as the numerator of its factorization with an inner denominator.
+  const drawWeight = (inputs, outputs) => {
+    const stable = {
+      ...drawSystem(random, dico, oneOf(random, [0, 1, 3]), inputs, outputs),
+      d: add(identity(outputs, inputs), scale(0.1, random.matrix(outputs, inputs))),
+    };
+    const unstable = drawUnstable(random, outputs && oneOf(random, [0, 1, 2]), inputs, outputs);
+    if (unstable.a.rows === 0) return [stable, stable];
+    const { a, b, c, d } = innerFactors(dico, stable, unstable);
+    const whole = inBasis(parallel(stable, unstable), orthogonal(random, a.rows));
+    return [whole, { a, b, c: rowRange(c, 0, outputs), d: rowRange(d, 0, outputs) }];
+  };
+  const [givenV, v] = drawWeight((p || 1) + oneOf(random, [0, 1]), p).map(dual);
+  const [givenW, w] = drawWeight((m || 1) + oneOf(random, [0, 1]), m);
   const [alphac, alphao] = [0, 1].map(() => oneOf(random, [0, 0, 0.5, 1, -1]));
-  const args = { ...system, ...named('v', v), ...named('w', w), alphac, alphao };
+  const args = { ...system, ...named('v', givenV), ...named('w', givenW), alphac, alphao };
   if (isTrivial(given, args)) return;
   const g = follows
     ? inBasis(system, diagonal(tb01id({ a: system.a, b: system.b, c: system.c, maxred: 100 }).scale))

@@ -1,8 +1,10 @@
 // Norms, zeros and transformations of standard systems under every option, by their definitions.
 import { expect } from 'vitest';
 import { dgees, dggev3 } from '../../../lib/generated/lapack.js';
+import { addProduct } from '../../../src/linalg/arithmetic.js';
 import { singularValues } from '../../../src/linalg/svd.js';
 import { div, expectSameValues } from '../../support/oracle.js';
+import { knownPencil } from '../../support/pencils.js';
 import {
   add,
   addIdentity,
@@ -12,6 +14,7 @@ import {
   eigenvaluesOf,
   expectNear,
   expectZero,
+  fromFunction,
 } from './matrices.js';
 import {
   gram,
@@ -26,7 +29,7 @@ import {
   response,
 } from './matrices.js';
 import { scale, subtract, sum, t, vstack, withMixedPoles, withPoles, zeros } from './matrices.js';
-import { sweep } from './sweep.js';
+import { oneOf, sweep } from './sweep.js';
 
 const ports = ({ n, m, p, random }) => ({ b: random.matrix(n, m), c: random.matrix(p, n) });
 
@@ -168,6 +171,64 @@ sweep('ag07bd', ({ options: { jobe }, n, m, random, run }) => {
   expectNear(multiply(response({ a, e, b, c, d }), response(system)), identity(2 * m), 1e-9);
 });
 
+/** Chains of integrators, with a zero at infinity of the order of their length, beside every kind of Kronecker block. */
+function findsPlantedStructure({ random, run }) {
+  const some = (sizes) => [0, 1].flatMap(() => oneOf(random, [[], [oneOf(random, sizes)]])).sort();
+  const [chains, infinite, right, left] = [
+    some([1, 2, 3]),
+    some([1, 2, 3]),
+    some([0, 1, 2]),
+    some([0, 1, 2]),
+  ];
+  const finite = some([-1.5, 0.5]).map((value, k) => value + k / 4);
+  const rest = knownPencil({ right, infinite, finite, left }, random);
+  const band = (rows, cols, offset) => fromFunction(rows, cols, (i, j) => Number(j - i === offset));
+  const joined = (first, part) => blockDiagonal(first, ...chains.map(part));
+  const [l, n] = [rest.A.rows, rest.A.cols];
+  const [P, Q] = [l, n].map((size) => invertible(random, size + sum(chains)));
+  const b = multiply(
+    P,
+    joined(zeros(l, 0), (k) => band(k, 1, 1 - k)),
+    invertible(random, chains.length),
+  );
+  const c = multiply(
+    invertible(random, chains.length),
+    joined(zeros(0, n), (k) => band(1, k, 0)),
+    Q,
+  );
+  // Feedback changes neither the zeros nor the indices.
+  const a = addProduct(
+    multiply(
+      P,
+      joined(rest.A, (k) => band(k, k, 1)),
+      Q,
+    ),
+    0.3,
+    b,
+    random.matrix(b.cols, Q.cols),
+  );
+  const result = run({
+    a,
+    e: multiply(
+      P,
+      joined(rest.E, (k) => identity(k)),
+      Q,
+    ),
+    b,
+    c,
+    tol: 1e-10,
+  });
+
+  const orders = [...chains, ...infinite.filter((size) => size > 1).map((size) => size - 1)].sort();
+  expect([...result.infz].flatMap((count, k) => Array(count).fill(k + 1))).toEqual(orders);
+  expect(result.niz).toBe(sum(orders));
+  expect([...result.infe]).toEqual([...chains.map((k) => k + 1), ...infinite].sort());
+  expect([[...result.kronr], [...result.kronl]]).toEqual([right, left]);
+  expect(result.nrank).toBe(a.cols + b.cols - right.length);
+  const { alphar, alphai, beta } = dggev3({ a: result.a, b: result.e });
+  expectSameValues(eigenvaluesOf(alphar, alphai, beta), finite, 1e-7);
+}
+
 sweep('ag08bd', (given) => {
   const { n, m, p, random, run } = given;
   const { a, poles } = withMixedPoles(random, n);
@@ -182,4 +243,5 @@ sweep('ag08bd', (given) => {
   expect([result.nrank, result.nfz, result.niz]).toEqual([n + Math.min(m, p), m === p ? n : 0, 0]);
   expect([result.kronr.length, result.kronl.length]).toEqual([Math.max(0, m - p), Math.max(0, p - m)]);
   expect(sum(result.kronr) + sum(result.kronl) + result.nfz).toBe(n);
+  if (n > 0 && n < 10) findsPlantedStructure(given);
 });
