@@ -15,8 +15,8 @@ import { lu } from '../linalg/lu.js';
 import { frobeniusNorm } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import { EPS, type DenseMatrix } from '../linalg/types.js';
-import { pencilScaling } from './balance.js';
 import { requireRegular } from './regularity.js';
+import { balancedPencil } from './structure.js';
 
 export interface DiskFunction {
   /** The right spectral projector for the eigenvalues outside the unit circle, infinite ones included. */
@@ -52,8 +52,9 @@ export function diskFunction(
   requireShape('E', given.E, n, n, 'that is the size of A');
   requireRegular(given.A, given.E);
 
-  const { rows, cols } = pencilScaling(given);
-  let [Y, X] = [given.A, given.E].map((M) => scaleBy(rows, M, cols));
+  const balanced = balancedPencil(given);
+  const { cols } = balanced.scaling;
+  let [Y, X] = [balanced.A, balanced.E];
   let [previous, change] = [undefined as DenseMatrix | undefined, Infinity];
   for (let iterations = 1; iterations <= maxIterations; iterations++) {
     const factors = qr(vstack(X, negate(Y)));

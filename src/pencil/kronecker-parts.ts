@@ -125,7 +125,10 @@ export function splitLeft(
     left: last.trailing,
     indices: last.leftIndices,
     rankDecisions,
-    indexDecisions: last.rankDecisions,
+    // A step of rank 0 ends the staircase, so it only says what is finite.
+    indexDecisions: last.rankDecisions.flatMap((decision) =>
+      modes && decision.rank === 0 ? droppedOnly([decision], modes) : decision,
+    ),
   };
 }
 

@@ -1,13 +1,14 @@
 import { checkChoice, checkOptions } from '../arguments/checks.js';
 import { multiply, transposeTimes } from '../linalg/arithmetic.js';
-import { complex, modulus } from '../linalg/complex.js';
-import { block, columnRange, copy, rowRange, setBlock } from '../linalg/dense.js';
+import { complex, distance, modulus } from '../linalg/complex.js';
+import { at, block, columnRange, rowRange, setBlock, sum } from '../linalg/dense.js';
 import { requireSquare, type MatrixInput } from '../linalg/input.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
+import { assembleKronecker, type AssembledForm, type FullPencil } from './kronecker-form.js';
 import { singularPencil } from './regularity.js';
-import { reorderSchur, schurForm, type SchurForm } from './schur.js';
-import { orthogonalKronecker, readPencil } from './structure.js';
+import { diagonalBlocks, reorderSchur, schurForm, type SchurForm } from './schur.js';
+import { orthogonalForm, readPencil } from './structure.js';
 
 const regions = {
   leftHalfPlane: (value: Complex) => value.re < 0,
@@ -31,12 +32,62 @@ export interface OrderedQz extends SchurForm, RankEvidence {
   readonly infiniteBlocks: number[];
 }
 
+type Transformed = Record<'A' | 'E' | 'Q' | 'Z', DenseMatrix>;
+
+/** Two computed eigenvalues that are this close, relatively, stand for the same one. */
+const AGREEMENT = 1e-10;
+
+/** Puts `part`, the Schur form of the diagonal block that begins at `start`, in the place of that block. */
+function embed(whole: Transformed, start: number, part: SchurForm): void {
+  const end = start + part.A.rows;
+  const turn = (M: DenseMatrix, U: DenseMatrix) =>
+    setBlock(M, 0, start, multiply(columnRange(M, start, end), U));
+  for (const key of ['A', 'E'] as const) {
+    turn(whole[key], part.Z);
+    setBlock(whole[key], start, 0, transposeTimes(part.Q, rowRange(whole[key], start, end)));
+    setBlock(whole[key], start, start, part[key] as DenseMatrix);
+  }
+  turn(whole.Q, part.Q);
+  turn(whole.Z, part.Z);
+}
+
+const schurOfBlock = ({ A, E }: FullPencil, start: number, end: number): SchurForm =>
+  schurForm({ A: block(A, start, end, start, end), E: block(E, start, end, start, end) });
+
+/** The Kronecker form, with its finite block in ordered Schur form. @throws SINGULAR_PENCIL */
+function ordered(
+  pencil: FullPencil,
+  chooses: (eigenvalue: Complex) => boolean,
+  infiniteFirst: boolean,
+  rankTolerance?: number,
+): AssembledForm & { finite: ReturnType<typeof reorderSchur> } {
+  const form = assembleKronecker(pencil, infiniteFirst ? 'first' : 'last', { rankTolerance });
+  const { A, E, left, right, blocks, parts } = form;
+  if (parts.normalRank < A.rows) throw singularPencil(`its rank is ${parts.normalRank}, not ${A.rows}`);
+  const start = infiniteFirst ? blocks.infinite.rows : 0;
+  const plain = schurOfBlock(form, start, start + blocks.finite.rows);
+  const finite = reorderSchur(
+    plain,
+    plain.eigenvalues.map((value) => Boolean(chooses(value))),
+  );
+  embed({ A, E, Q: left, Z: right }, start, finite);
+  return { ...form, finite };
+}
+
+/** Undoing the scaling leaves the diagonal blocks outside LAPACK's standard form. This restores it in place. */
+function standardized(form: Transformed): Transformed {
+  for (const { start, size } of diagonalBlocks(form.A))
+    if (size === 2 || at(form.E, start, start) < 0)
+      embed(form, start, schurOfBlock(form, start, start + size));
+  return form;
+}
+
 /**
  * The real generalized Schur form of a regular pencil A - sE, with the selected eigenvalues first. Either half
  * selects a complex pair.
  *
  * Method: the staircase sets the infinite eigenvalues apart, so that they are exactly infinite; the rest goes to QZ
- * (DGGES3) and is reordered (DTGSEN). Cost: O(n^3).
+ * (DGGES3) and is reordered (DTGSEN), all on the balanced pencil. Cost: O(n^3).
  * @throws SINGULAR_PENCIL; ILL_CONDITIONED if a selected and another eigenvalue are too close to be swapped.
  */
 export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOptions = {}): OrderedQz {
@@ -48,41 +99,26 @@ export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOpt
   requireSquare('A', pencil.A);
 
   const infiniteFirst = chooses(complex(Infinity));
-  const form = orthogonalKronecker(pencil, { infinite: infiniteFirst ? 'first' : 'last', rankTolerance });
-  const { infiniteBlocks, infiniteCount, normalRank, rankDecision, warnings } = form;
-  if (normalRank < form.A.rows) throw singularPencil(`its rank is ${normalRank}, not ${form.A.rows}`);
-
-  const start = infiniteFirst ? infiniteCount : 0;
-  const end = start + form.finite.length;
-  const plain = schurForm({
-    A: block(form.A, start, end, start, end),
-    E: block(form.E, start, end, start, end),
-  });
-  const finite = reorderSchur(
-    plain,
-    plain.eigenvalues.map((value) => Boolean(chooses(value))),
+  const { form, carried, warnings } = orthogonalForm(
+    pencil,
+    (even) => ordered(even, chooses, infiniteFirst, rankTolerance),
+    ({ finite: plain }, { finite }) =>
+      plain.count === finite.count &&
+      plain.eigenvalues.every(
+        (value, k) => distance(value, finite.eigenvalues[k]) <= AGREEMENT * modulus(value),
+      ),
   );
-  const turned = (M: DenseMatrix, U: DenseMatrix) => {
-    const result = copy(M);
-    setBlock(result, 0, start, multiply(columnRange(M, start, end), U));
-    return result;
-  };
-  const embedded = (M: DenseMatrix, corner: DenseMatrix) => {
-    const result = turned(M, finite.Z);
-    setBlock(result, start, 0, transposeTimes(finite.Q, rowRange(result, start, end)));
-    setBlock(result, start, start, corner);
-    return result;
-  };
-  const infinities = Array.from({ length: infiniteCount }, () => complex(Infinity));
+  const { infiniteBlocks, rankDecision } = form.parts;
+  const infinities = Array.from({ length: sum(infiniteBlocks) }, () => complex(Infinity));
+  const { eigenvalues, count } = form.finite;
+  const { A: a, E: e, Q, Z } = standardized(carried);
   return {
-    A: embedded(form.A, finite.A),
-    E: embedded(form.E, finite.E as DenseMatrix),
-    Q: turned(form.Q, finite.Q),
-    Z: turned(form.Z, finite.Z),
-    eigenvalues: infiniteFirst
-      ? [...infinities, ...finite.eigenvalues]
-      : [...finite.eigenvalues, ...infinities],
-    count: start + finite.count,
+    A: a,
+    E: e,
+    Q,
+    Z,
+    eigenvalues: infiniteFirst ? [...infinities, ...eigenvalues] : [...eigenvalues, ...infinities],
+    count: count + (infiniteFirst ? infinities.length : 0),
     infiniteBlocks,
     rankDecision,
     warnings,

@@ -1,14 +1,14 @@
 // The public functions on the structure of a pencil.
-import type { Warning } from '../../lib/errors.js';
+import { hasCode, type Warning } from '../../lib/errors.js';
 import { checkChoice, checkOptions } from '../arguments/checks.js';
 import { scaleBy } from '../linalg/arithmetic.js';
-import { identity, range, select, sum } from '../linalg/dense.js';
+import { identity, sum } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
-import { maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
+import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
-import { occupancy } from '../linalg/sparse.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
-import { pencilScaling, type PencilScaling } from './balance.js';
+import type { PencilScaling } from './balance.js';
+import { borderedScaling, evenBorders } from './borders.js';
 import { assembleKronecker, unscaledForm, type AssembledForm, type FullPencil } from './kronecker-form.js';
 import {
   finiteEigenvalues,
@@ -51,32 +51,16 @@ export function readPencil(A: MatrixInput, E: MatrixInput | undefined): FullPenc
   return { A: a, E: e };
 }
 
-/**
- * In [A B; C 0] - s [E 0; 0 0], B and C can grow without bound against A and still look balanced row by row. This
- * brings each of them to the norm of A, by changing `scaling`.
- */
-function evenBorders(scaled: DenseMatrix, E: DenseMatrix, scaling: PencilScaling): void {
-  const occupied = occupancy(E);
-  const [[rows, borderRows], [cols, borderCols]] = [occupied.rows, occupied.cols].map((flags) =>
-    [1, 0].map((flag) => range(0, flags.length).filter((k) => flags[k] === flag)),
-  );
-  if (borderRows.length + borderCols.length === 0 || maxAbs(select(scaled, borderRows, borderCols)) > 0)
-    return;
-  const core = normBound(select(scaled, rows, cols));
-  const factor = (border: DenseMatrix) => powerOfTwo(core / (normBound(border) || core));
-  const [forRows, forCols] = [
-    factor(select(scaled, borderRows, cols)),
-    factor(select(scaled, rows, borderCols)),
-  ];
-  for (const i of borderRows) scaling.rows[i] *= forRows;
-  for (const j of borderCols) scaling.cols[j] *= forCols;
-}
-
-/** diag(rows) (A - sE) diag(cols), evened out. */
-export function balancedPencil({ A, E }: FullPencil): FullPencil & { scaling: PencilScaling } {
-  const scaling = pencilScaling({ A, E }, 'structural');
-  evenBorders(scaleBy(scaling.rows, A, scaling.cols), E, scaling);
-  return { A: scaleBy(scaling.rows, A, scaling.cols), E: scaleBy(scaling.rows, E, scaling.cols), scaling };
+/** diag(rows) (A - sE) diag(cols), evened out, with A as far above the size 1 as E is below it. */
+export function balancedPencil(given: FullPencil): FullPencil & { scaling: PencilScaling } {
+  const scaling = borderedScaling(given, 'structural');
+  evenBorders(given, scaling);
+  const scaled = () => [given.A, given.E].map((M) => scaleBy(scaling.rows, M, scaling.cols));
+  const [sizeA, sizeE] = scaled().map(maxAbs);
+  const share = powerOfTwo((sizeA || sizeE) ** 0.25 * (sizeE || sizeA) ** 0.25);
+  for (const side of [scaling.rows, scaling.cols]) side.forEach((factor, k) => (side[k] = factor / share));
+  const [A, E] = scaled();
+  return { A, E, scaling };
 }
 
 export function structureOf(parts: KroneckerParts): PencilStructure {
@@ -119,26 +103,37 @@ export function neglectWarnings(residual: number, tolerance: number): Warning[] 
   return [{ code: 'ILL_CONDITIONED', message }];
 }
 
-/** `kroneckerForm` for a checked pencil. */
-export function orthogonalKronecker(given: FullPencil, options: KroneckerFormOptions): KroneckerForm {
-  const { infinite = 'first', rankTolerance } = options;
-  const attempt = (pencil: FullPencil, scaling: PencilScaling): KroneckerForm => {
-    const form = assembleKronecker(pencil, infinite, { rankTolerance });
-    const [structure, result] = [structureOf(form.parts), unscaledForm(given, form, scaling)];
-    const warnings = [
-      ...structure.warnings,
-      ...neglectWarnings(result.residual, form.parts.yardstick.rankTolerance),
-    ];
-    return { ...result, blocks: form.blocks, ...structure, warnings };
-  };
+/**
+ * The form that `reduce` finds for the balanced pencil, carried back to the given one. That can magnify rounding, so
+ * the form of the pencil as given takes its place where it neglects less and `agrees` with it.
+ */
+export function orthogonalForm<Form extends AssembledForm>(
+  given: FullPencil,
+  reduce: (pencil: FullPencil) => Form,
+  agrees: (plain: Form, balanced: Form) => boolean = () => true,
+): { form: Form; carried: ReturnType<typeof unscaledForm>; warnings: Warning[] } {
   const balanced = balancedPencil(given);
-  const form = attempt(balanced, balanced.scaling);
-  if (form.residual < 1e-13) return form;
-  // Undoing the scaling can magnify rounding. If the pencil as given shows the same structure, its form may be better.
-  const plain = attempt(given, { rows: new Float64Array(0), cols: new Float64Array(0) });
-  const key = (f: KroneckerForm) => JSON.stringify([f.rightIndices, f.infiniteBlocks, f.leftIndices]);
-  if (key(plain) !== key(form) || plain.residual >= form.residual) return form;
-  return { ...plain, finite: form.finite };
+  const form = reduce(balanced);
+  let [chosen, carried] = [form, unscaledForm(given, form, balanced.scaling)];
+  if (carried.residual >= 1e-13) {
+    const key = ({ parts }: Form) =>
+      JSON.stringify([parts.rightIndices, parts.infiniteBlocks, parts.leftIndices]);
+    try {
+      const plain = reduce(given);
+      const other = unscaledForm(given, plain, { rows: new Float64Array(0), cols: new Float64Array(0) });
+      if (key(plain) === key(form) && other.residual < carried.residual && agrees(plain, form))
+        [chosen, carried] = [plain, other];
+    } catch (error) {
+      // In uneven units a regular pencil may look singular, and its eigenvalues too close to be swapped.
+      if (!hasCode(error, 'SINGULAR_PENCIL', 'ILL_CONDITIONED')) throw error;
+    }
+  }
+  const { warnings, yardstick } = chosen.parts;
+  return {
+    form,
+    carried,
+    warnings: [...warnings, ...neglectWarnings(carried.residual, yardstick.rankTolerance)],
+  };
 }
 
 /**
@@ -163,5 +158,9 @@ export function kroneckerForm(
 ): KroneckerForm {
   checkOptions('kroneckerForm', options, ['rankTolerance', 'infinite']);
   checkChoice('infinite', options.infinite, ['first', 'last']);
-  return orthogonalKronecker(readPencil(A, E), options);
+  const { infinite = 'first', rankTolerance } = options;
+  const { form, carried, warnings } = orthogonalForm(readPencil(A, E), (pencil) =>
+    assembleKronecker(pencil, infinite, { rankTolerance }),
+  );
+  return { ...carried, blocks: form.blocks, ...structureOf(form.parts), warnings };
 }
