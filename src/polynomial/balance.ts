@@ -1,19 +1,20 @@
 // Units of rows, columns and frequency, all powers of two, in which a polynomial matrix has coefficients near 1.
-import { DsysError } from '../../lib/errors.js';
-import { reciprocals, scale, scaleBy } from '../linalg/arithmetic.js';
-import { at, copy, range, vstack } from '../linalg/dense.js';
+import { reciprocals } from '../linalg/arithmetic.js';
+import { at, copy, fromFunction, range, vstack } from '../linalg/dense.js';
 import { columnNorms, frobeniusNorm, maxAbs, powerOfTwo } from '../linalg/norms.js';
+import { findScaling, roundedFactors } from '../linalg/scaling.js';
+import { countNonzeros } from '../linalg/sparse.js';
 import type { RankJudge } from '../linalg/subspace.js';
-import { EPS } from '../linalg/types.js';
+import { EPS, type DenseMatrix } from '../linalg/types.js';
 import {
   columnDegrees,
   entryOf,
   fromCoefficients,
   fromEntries,
-  mapCoefficients,
   transposed,
   type PolynomialMatrix,
 } from './matrix.js';
+import { beyondRange, splitFactor, timesPowerOfTwo, underflows } from './overflow.js';
 import { trimPolynomial } from './scalar.js';
 
 /** The balanced matrix is diag(rows) P(unit t) diag(cols). */
@@ -23,7 +24,14 @@ export interface Units {
   readonly unit: number;
 }
 
+export interface FullUnits extends Units {
+  readonly rows: Float64Array;
+  readonly cols: Float64Array;
+}
+
 const SWEEPS = 3;
+/** Rows or columns whose sizes differ by more than this were not given in units worth keeping. */
+const WILD = 2 ** 12;
 /** End coefficients that are this many binary orders below the trend of the others are taken for rounding. */
 const OUTLIER_GAP = 40;
 /** A small leading coefficient is rounding only if the next is this much larger. Spread roots cause a gentle rise. */
@@ -55,17 +63,37 @@ export function frequencyUnit(sizes: readonly number[]): number {
   return powerOfTwo(2 ** (main.length > 1 ? fall(main[0], main[main.length - 1]) : median));
 }
 
-/** @throws OVERFLOW */
-export function inUnits(P: PolynomialMatrix, { rows, cols, unit }: Units): PolynomialMatrix {
-  const scaled = mapCoefficients(P, (term, power) => scale(unit ** power, scaleBy(rows, term, cols)));
-  if (!scaled.coefficients.every((term) => term.data.every(Number.isFinite)))
-    throw new DsysError('OVERFLOW', 'The coefficients span more than double precision can hold. Rescale s.');
-  return scaled;
+/** diag(rows) P(unit t) diag(cols), or for the sign -1 its inverse. No product on the way leaves the range. */
+function rescaled(P: PolynomialMatrix, { rows, cols, unit }: Units, sign: 1 | -1): DenseMatrix[] {
+  const [down, across] = [rows, cols].map((factors) => factors && Array.from(factors, splitFactor));
+  const [rest, exponent] = splitFactor(unit);
+  const terms = P.coefficients.map((term, power) =>
+    fromFunction(P.rows, P.cols, (i, j) => {
+      const [[a, k], [b, l]] = [down?.[i] ?? [1, 0], across?.[j] ?? [1, 0]];
+      return timesPowerOfTwo(
+        at(term, i, j) * (a * b * rest ** power) ** sign,
+        sign * (k + l + power * exponent),
+      );
+    }),
+  );
+  if (!terms.every((term) => term.data.every(Number.isFinite))) throw beyondRange();
+  return terms;
 }
 
-/** Undoes `inUnits`. */
-export function fromUnits(P: PolynomialMatrix, { rows, cols, unit }: Units): PolynomialMatrix {
-  return inUnits(P, { rows: rows && reciprocals(rows), cols: cols && reciprocals(cols), unit: 1 / unit });
+/** @throws OVERFLOW */
+export function inUnits(P: PolynomialMatrix, units: Units): PolynomialMatrix {
+  return fromCoefficients(rescaled(P, units, 1));
+}
+
+/** Undoes `inUnits` for a balanced result. @throws OVERFLOW, also if a coefficient that is more than rounding underflows. */
+export function fromUnits(P: PolynomialMatrix, units: Units): PolynomialMatrix {
+  const [terms, sizes] = [rescaled(P, units, -1), columnSizes(P)];
+  const isLost = (term: DenseMatrix, power: number) =>
+    term.data.some((value, k) =>
+      underflows(value, P.coefficients[power].data[k] / sizes[Math.floor(k / P.rows)]),
+    );
+  if (terms.some(isLost)) throw beyondRange();
+  return fromCoefficients(terms);
 }
 
 /** The 2-norm of all coefficients of each column. */
@@ -90,19 +118,9 @@ function withoutResidue(P: PolynomialMatrix, judge: RankJudge): PolynomialMatrix
   });
 }
 
-export function balancedMatrix(
-  given: PolynomialMatrix,
-  judge: RankJudge,
-): {
-  P: PolynomialMatrix;
-  rows: Float64Array;
-  cols: Float64Array;
-  unit: number;
-} {
-  let [rows, cols] = [given.rows, given.cols].map((size) => new Float64Array(size).fill(1));
-  // Within an entry, the units of rows and columns do not show.
-  const entries = range(0, given.rows).flatMap((i) => range(0, given.cols).map((j) => entryOf(given, i, j)));
-  let unit = powerOfTwo(2 ** medianFall(entries.map((entry) => pointsOf(entry.reverse()))));
+/** Sweeps that bring rows and columns to the norm 1, and the roots to the mean size 1. */
+function evenedOut(given: PolynomialMatrix, start: FullUnits): FullUnits {
+  let { rows, cols, unit } = start;
   const current = () => inUnits(given, { rows, cols, unit });
   for (let sweep = 0; sweep < SWEEPS; sweep++) {
     if (sweep > 0) unit *= frequencyUnit(current().coefficients.map((term) => frobeniusNorm(term)));
@@ -111,7 +129,35 @@ export function balancedMatrix(
     const factors = columnFactors(current());
     cols = cols.map((factor, j) => factor * factors[j]);
   }
-  return { P: withoutResidue(current(), judge), rows, cols, unit };
+  return { rows, cols, unit };
+}
+
+/** The sweeps are quick for a full matrix, but from wild units they leave the links of a chain too small to be seen. */
+function ownUnits(given: PolynomialMatrix): FullUnits {
+  const [rows, cols] = [given.rows, given.cols].map((size) => new Float64Array(size).fill(1));
+  // Within an entry, the units of rows and columns do not show.
+  const entries = range(0, given.rows).flatMap((i) => range(0, given.cols).map((j) => entryOf(given, i, j)));
+  const hasZeros = entries.some((entry) => entry[0] === 0);
+  const unit = powerOfTwo(2 ** medianFall(entries.map((entry) => pointsOf(entry.reverse()))));
+  const swept = evenedOut(given, { rows, cols, unit });
+  const isWild = [swept.rows, swept.cols].some((side) => maxAbs(side) * maxAbs(reciprocals(side)) > WILD);
+  if (!hasZeros || !isWild) return swept;
+  const groups = given.coefficients.map((matrix) => ({
+    matrix,
+    weight: Math.min(1, countNonzeros(matrix) / given.rows),
+  }));
+  const logs = findScaling(given.rows, given.cols, groups, 'structural');
+  return evenedOut(given, { rows: roundedFactors(logs.rows), cols: roundedFactors(logs.cols), unit });
+}
+
+/** `start` are units that are known to be good. */
+export function balancedMatrix(
+  given: PolynomialMatrix,
+  judge: RankJudge,
+  start?: FullUnits,
+): FullUnits & { P: PolynomialMatrix } {
+  const units = start ? evenedOut(given, start) : ownUnits(given);
+  return { P: withoutResidue(inUnits(given, units), judge), ...units };
 }
 
 /**

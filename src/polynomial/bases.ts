@@ -4,12 +4,14 @@ import { range } from '../linalg/dense.js';
 import { columnNorms } from '../linalg/norms.js';
 import type { RankEvidence } from '../linalg/rank.js';
 import { singularValues } from '../linalg/svd.js';
-import { balancedMatrix, columnSizes, fromUnits, inUnits, withoutNoise } from './balance.js';
+import { balancedMatrix, columnSizes, fromUnits, inUnits, withoutNoise, type Units } from './balance.js';
 import { readSide, type PolynomialJudge, type SidedOptions } from './judge.js';
 import { nullVectors, reducedColumns } from './linearization.js';
 import {
   coefficientNorm,
   columnDegrees,
+  entryOf,
+  fromEntries,
   leadingColumnCoefficients,
   matrixProduct,
   readPolynomialMatrix,
@@ -17,6 +19,7 @@ import {
   type PolynomialMatrix,
   type PolynomialMatrixInput,
 } from './matrix.js';
+import { splitFactor, timesPowerOfTwo } from './overflow.js';
 import { normalizeReduced } from './popov.js';
 import { divideByReduced } from './toeplitz.js';
 
@@ -60,6 +63,43 @@ export function reducedBasis(
   return isReduced && `${columnDegrees(found)}` === `${columnDegrees(own)}` ? own : found;
 }
 
+/** Only with row i times s^degrees[i] are the leading coefficients of each column sure to be more than rounding. */
+function cleanFactor(
+  X: PolynomialMatrix,
+  degrees: readonly number[],
+  judge: PolynomialJudge,
+): PolynomialMatrix {
+  const raised = fromEntries(X.rows, X.cols, (i, j) => [
+    ...entryOf(X, i, j),
+    ...Array<number>(degrees[i]).fill(0),
+  ]);
+  const clean = withoutNoise(raised, judge.rankTolerance / 100);
+  return fromEntries(X.rows, X.cols, (i, j) => entryOf(clean, i, j).slice(0, -degrees[i] || undefined));
+}
+
+/** Of the matrix that is `given` in the `outer` units. It never leaves those, in which rounding is seen to be small. */
+export function popovColumns(
+  given: PolynomialMatrix,
+  weights: 'polynomial' | 'rational',
+  judge: PolynomialJudge,
+  outer: Omit<Units, 'cols'> = { unit: 1 },
+): Omit<PopovBasis, keyof RankEvidence | 'factor'> & { factor: () => PolynomialMatrix } {
+  const own = balancedMatrix(given, judge);
+  const [rows, unit] = [own.rows.map((factor, i) => factor * (outer.rows?.[i] ?? 1)), own.unit * outer.unit];
+  const { form, degrees, pivots } = normalizeReduced(reducedBasis(own.P, weights, judge), judge);
+  const { X, residual } = divideByReduced(form, own.P);
+  const monic = Float64Array.from(pivots, (row, j) =>
+    timesPowerOfTwo(rows[row], degrees[j] * splitFactor(unit)[1]),
+  );
+  return {
+    basis: fromUnits(form, { rows, cols: reciprocals(monic), unit }),
+    degrees,
+    pivots,
+    factor: () => fromUnits(cleanFactor(X, degrees, judge), { rows: monic, cols: own.cols, unit }),
+    residual: judge.verify('The basis', residual),
+  };
+}
+
 function popovBasis(
   owner: string,
   input: PolynomialMatrixInput,
@@ -67,18 +107,8 @@ function popovBasis(
   options: SidedOptions,
 ): PopovBasis {
   const { judge, turn } = readSide(owner, options);
-  const { P, rows, cols, unit } = balancedMatrix(turn(readPolynomialMatrix('P', input)), judge);
-  const { form, degrees, pivots } = normalizeReduced(reducedBasis(P, weights, judge), judge);
-  const { X, residual } = divideByReduced(form, P);
-  const monic = Float64Array.from(pivots, (row, j) => rows[row] * unit ** degrees[j]);
-  return {
-    basis: turn(fromUnits(form, { rows, cols: reciprocals(monic), unit })),
-    degrees,
-    pivots,
-    factor: turn(fromUnits(withoutNoise(X, judge.rankTolerance / 100), { rows: monic, cols, unit })),
-    residual: judge.verify('The basis', residual),
-    ...judge.evidence(),
-  };
+  const found = popovColumns(turn(readPolynomialMatrix('P', input)), weights, judge);
+  return { ...found, basis: turn(found.basis), factor: turn(found.factor()), ...judge.evidence() };
 }
 
 /**
@@ -117,9 +147,11 @@ export function polynomialNullspace(P: PolynomialMatrixInput, options: SidedOpti
   const balanced = balancedMatrix(turn(readPolynomialMatrix('P', P)), judge);
   const found = nullVectors(balanced.P, judge);
   const residual = coefficientNorm(matrixProduct(balanced.P, found)) / (coefficientNorm(balanced.P) || 1);
-  const basis = inUnits(found, { rows: balanced.cols, unit: 1 / balanced.unit });
+  const units = { rows: reciprocals(balanced.cols), unit: balanced.unit };
+  const sizes = columnSizes(inUnits(found, { rows: balanced.cols, unit: 1 / balanced.unit }));
+  const basis = fromUnits(found, { ...units, cols: sizes });
   return {
-    basis: turn(fromUnits(basis, { cols: columnSizes(basis), unit: 1 })),
+    basis: turn(basis),
     degrees: columnDegrees(basis),
     residual: judge.verify('The null space', residual),
     ...judge.evidence(),

@@ -1,9 +1,9 @@
 // The sizes against which the coefficients of a polynomial are judged, whatever the unit of s.
-import { DsysError } from '../../lib/errors.js';
 import { range, sum } from '../linalg/dense.js';
 import { powerOfTwo } from '../linalg/norms.js';
 import { frequencyUnit } from './balance.js';
 import { normOf } from './descent.js';
+import { beyondRange } from './overflow.js';
 import { scalePolynomial, scaleVariable, type Polynomial } from './scalar.js';
 
 const LEAST_SIZE = 1e-150;
@@ -25,8 +25,7 @@ export function commonUnit(polynomials: readonly Polynomial[]): number {
 export function balancedPolynomial(p: Polynomial, unit: number): number[] {
   const even = (q: Polynomial) => scalePolynomial(1 / powerOfTwo(normOf(q)), q);
   const scaled = even(scaleVariable(even(p), unit));
-  if (!scaled.every(Number.isFinite) || (scaled[0] === 0 && p[0] !== 0))
-    throw new DsysError('OVERFLOW', 'The coefficients span more than double precision can hold. Rescale s.');
+  if (!scaled.every(Number.isFinite) || (scaled[0] === 0 && p[0] !== 0)) throw beyondRange();
   return scaled;
 }
 

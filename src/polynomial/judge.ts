@@ -17,8 +17,15 @@ export const POLYNOMIAL_RANK_TOLERANCE = 1e-10;
 export class PolynomialJudge extends RankJudge {
   private readonly notes: Warning[] = [];
 
-  constructor(rankTolerance: number | undefined) {
-    super(rankTolerance === undefined ? POLYNOMIAL_RANK_TOLERANCE : rankTolerance, 0);
+  /** For a staircase, which has finer defaults of its own where the data are those of a pencil. */
+  readonly staircaseTolerance: number | undefined;
+
+  /** With a `pencilSize` the data are matrices of a system, and the default is the one that all functions on those share. */
+  constructor(rankTolerance: number | undefined, pencilSize?: number) {
+    const tolerance =
+      rankTolerance === undefined && pencilSize === undefined ? POLYNOMIAL_RANK_TOLERANCE : rankTolerance;
+    super(tolerance, pencilSize ?? 0);
+    this.staircaseTolerance = tolerance;
   }
 
   adopt({ rankDecision, warnings }: RankEvidence): void {

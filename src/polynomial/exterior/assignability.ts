@@ -1,5 +1,4 @@
 // The linear part of determinantal assignment: which polynomials are combinations of the minors.
-import { DsysError } from '../../../lib/errors.js';
 import { checkOptions } from '../../arguments/checks.js';
 import { addProduct, multiply, reciprocals, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
 import { range, select, transpose } from '../../linalg/dense.js';
@@ -14,6 +13,7 @@ import { commonUnit, relativeWeights } from '../envelope.js';
 import { requireDegree } from '../gcd/set.js';
 import { PolynomialJudge } from '../judge.js';
 import type { PolynomialMatrixInput } from '../matrix.js';
+import { beyondRange } from '../overflow.js';
 import {
   degreeOf,
   padPolynomial,
@@ -66,8 +66,7 @@ export function equationsOf(
     ),
   );
   const b = scaleBy(weights, asColumn(padPolynomial(wanted, length)));
-  if (!Number.isFinite(frobeniusNorm(S) + frobeniusNorm(b)))
-    throw new DsysError('OVERFLOW', 'The coefficients span more than double precision can hold. Rescale s.');
+  if (!Number.isFinite(frobeniusNorm(S) + frobeniusNorm(b))) throw beyondRange();
   return { S, b };
 }
 

@@ -10,6 +10,7 @@ import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { binomial, subsets } from '../../linalg/subsets.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { PolynomialJudge } from '../judge.js';
+import { minorsUnderflow } from '../overflow.js';
 
 export type Decomposition = RankEvidence & {
   /** How far the minors of the matrix that was built are from the coordinates, relative to their norm. */
@@ -61,6 +62,8 @@ export function compoundMatrix(matrix: MatrixInput, order: number): DenseMatrix 
   const compound = minorsOf(M, order);
   if (!Number.isFinite(maxAbs(compound)))
     throw new DsysError('OVERFLOW', 'The minors overflow. Scale the matrix down.');
+  if (minorsUnderflow(M, order))
+    throw new DsysError('OVERFLOW', 'The minors underflow. Scale the matrix up.');
   return compound;
 }
 

@@ -7,7 +7,7 @@ import { decideRank, rankEvidence, type RankEvidence, type RankOptions } from '.
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { PolynomialJudge } from '../judge.js';
-import { unlessOverflow, withinRange } from '../overflow.js';
+import { minorsUnderflow, unlessOverflow, withinRange } from '../overflow.js';
 import { monic, padPolynomial, readNonzeroPolynomial, type PolynomialInput } from '../scalar.js';
 import { commonDivisor, type PolynomialGcd } from './greatest.js';
 import {
@@ -96,6 +96,8 @@ export function subresultants(a: PolynomialInput, b: PolynomialInput): number[] 
   const values = range(0, Math.min(n, p) + 1).map((i) => determinant(block(S, i, n + p - i, i, n + p - i)));
   if (!values.every(Number.isFinite))
     throw new DsysError('OVERFLOW', 'The subresultants overflow. Scale a and b down, or use polynomialGcd.');
+  if (minorsUnderflow(S, n + p))
+    throw new DsysError('OVERFLOW', 'The subresultants underflow. Scale a and b up, or use polynomialGcd.');
   return values;
 }
 
