@@ -23,8 +23,8 @@ import {
 import { normBound } from '../linalg/norms.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { balancedMatrix, fromUnits, inUnits } from '../polynomial/balance.js';
-import { polynomialNullspace, popovForm, reducedBasis } from '../polynomial/bases.js';
+import { balancedMatrix, fromUnits, inUnits, type FullUnits, type Units } from '../polynomial/balance.js';
+import { polynomialNullspace, popovColumns, reducedBasis } from '../polynomial/bases.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
 import {
   columnDegrees,
@@ -38,7 +38,7 @@ import {
 } from '../polynomial/matrix.js';
 import { divideByReduced } from '../polynomial/toeplitz.js';
 import { chainCoefficients, integratorChains } from './chains.js';
-import { columnUnits } from './geometry.js';
+import { columnUnits, implicitUnits } from './geometry.js';
 import {
   checked,
   judgeFor,
@@ -84,21 +84,38 @@ export interface BehaviorRealization extends Checked {
   readonly degrees: number[];
 }
 
-/** Equations whose first `latent` variables are to be eliminated. A system also tells how many inputs it has. */
-export function readBehavior(
-  name: string,
-  input: BehaviorInput,
-): { T: PolynomialMatrix; latent: number; inputs?: number } {
-  if (describe(input) !== 'an object' || 'coefficients' in input)
-    return { T: readPolynomialMatrix(name, input as PolynomialMatrixInput), latent: 0 };
-  const { E, A, B, C, D } = readImplicit(name, input as ImplicitInput);
+/** Equations whose first `latent` variables are to be eliminated. */
+export interface Equations {
+  readonly T: PolynomialMatrix;
+  readonly latent: number;
+  /** Of a system: how many inputs it has, and units in which T is balanced. */
+  readonly inputs?: number;
+  readonly units?: FullUnits;
+}
+
+export function systemEquations(system: ImplicitSystem): Equations {
+  const { E, A, B, C, D } = system;
   const constant = hstack(
     vstack(A, C),
     vstack(B, D),
     vstack(zeros(A.rows, C.rows), negate(identity(C.rows))),
   );
   const T = fromCoefficients([constant, blockDiagonal(negate(E), zeros(C.rows, B.cols + C.rows))]);
-  return { T, latent: A.cols, inputs: B.cols };
+  const { rows, cols, rate } = implicitUnits(system);
+  const equations = rows.map((factor) => factor / rate);
+  const [inputs, outputs] = [scaleBy(equations, B), scaleBy(cols, transpose(C))].map(columnUnits);
+  const units = {
+    rows: Float64Array.of(...equations, ...outputs),
+    cols: Float64Array.of(...cols, ...inputs, ...reciprocals(outputs)),
+    unit: rate,
+  };
+  return { T, latent: A.cols, inputs: B.cols, units };
+}
+
+export function readBehavior(name: string, input: BehaviorInput): Equations {
+  return describe(input) !== 'an object' || 'coefficients' in input
+    ? { T: readPolynomialMatrix(name, input as PolynomialMatrixInput), latent: 0 }
+    : systemEquations(readImplicit(name, input as ImplicitInput));
 }
 
 export function requireSplit(
@@ -116,25 +133,22 @@ export function requireSplit(
  * product has to cancel. A common left factor of the rows is the uncontrollable behavior, and stays.
  */
 export function eliminated(
-  T: PolynomialMatrix,
-  latent: number,
+  { T, latent, units }: Equations,
   judge: PolynomialJudge,
 ): Omit<Behavior, 'rankDecision' | 'warnings'> {
-  const options = { side: 'left', rankTolerance: judge.rankTolerance } as const;
-  let [rows, residual] = [T, 0];
-  if (latent > 0) {
-    const kept = T.cols - latent;
-    const picker = fromCoefficients([hstack(zeros(kept, latent), identity(kept))]);
-    const nullspace = polynomialNullspace(polynomialBlocks([[T], [picker]]), options);
-    judge.adopt(nullspace);
-    [rows, residual] = [
-      submatrix(nullspace.basis, undefined, range(T.rows, T.rows + kept)),
-      nullspace.residual,
-    ];
+  function inPopovForm(rows: PolynomialMatrix, missed: number, outer?: Units) {
+    const { basis, degrees, residual } = popovColumns(transposed(rows), 'polynomial', judge, outer);
+    return { equations: transposed(basis), degrees, residual: Math.max(missed, residual) };
   }
-  const form = popovForm(rows, options);
-  judge.adopt(form);
-  return { equations: form.basis, degrees: form.degrees, residual: Math.max(residual, form.residual) };
+  if (latent === 0) return inPopovForm(T, 0);
+  const kept = T.cols - latent;
+  const { P, cols, unit } = balancedMatrix(T, judge, units);
+  const picker = fromCoefficients([hstack(zeros(kept, latent), identity(kept))]);
+  const options = { side: 'left', rankTolerance: judge.rankTolerance } as const;
+  const nullspace = polynomialNullspace(polynomialBlocks([[P], [picker]]), options);
+  judge.adopt(nullspace);
+  const rows = submatrix(nullspace.basis, undefined, range(T.rows, T.rows + kept));
+  return inPopovForm(rows, nullspace.residual, { rows: cols.subarray(latent), unit });
 }
 
 /**
@@ -146,10 +160,10 @@ export function eliminated(
  */
 export function eliminateLatent(behavior: BehaviorInput, options: EliminationOptions = {}): Behavior {
   const judge = judgeFor('eliminateLatent', options, ['latent']);
-  const { T, latent: states } = readBehavior('behavior', behavior);
+  const given = readBehavior('behavior', behavior);
   const { latent = 0 } = options;
-  requireSplit('latent', latent, T.cols - states);
-  const result = eliminated(T, states + latent, judge);
+  requireSplit('latent', latent, given.T.cols - given.latent);
+  const result = eliminated({ ...given, latent: given.latent + latent }, judge);
   return { ...result, ...checked('The elimination', result.residual, judge) };
 }
 
@@ -159,7 +173,7 @@ export function compared(
   b: PolynomialMatrix,
   judge: PolynomialJudge,
 ): Pick<BehaviorComparison, 'external' | 'rational' | 'residual'> {
-  const forms = [a, b, polynomialBlocks([[a], [b]])].map((T) => eliminated(T, 0, judge));
+  const forms = [a, b, polynomialBlocks([[a], [b]])].map((T) => eliminated({ T, latent: 0 }, judge));
   const allEqual = (measure: (degrees: number[]) => number) =>
     new Set(forms.map(({ degrees }) => measure(degrees))).size === 1;
   const rational = allEqual((degrees) => degrees.length);
@@ -180,8 +194,8 @@ export function compareBehaviors(
   options: RankOptions = {},
 ): BehaviorComparison {
   const judge = judgeFor('compareBehaviors', options);
-  const [a, b] = [readBehavior('first', first), readBehavior('second', second)].map(({ T, latent }) =>
-    eliminated(T, latent, judge),
+  const [a, b] = [readBehavior('first', first), readBehavior('second', second)].map((equations) =>
+    eliminated(equations, judge),
   );
   if (a.equations.cols !== b.equations.cols)
     throw new DsysError(

@@ -1,13 +1,13 @@
 // The choices of the denominator D(s) that fix the canonical forms.
-import { multiply, negate } from '../linalg/arithmetic.js';
+import { multiply, negate, reciprocals } from '../linalg/arithmetic.js';
 import { columnRange, dense, identity, range, select, sum, zeros } from '../linalg/dense.js';
 import { solve } from '../linalg/lu.js';
 import { qr } from '../linalg/qr.js';
 import { EPS } from '../linalg/types.js';
 import { kroneckerParts } from '../pencil/kronecker-parts.js';
 import { polynomialNullVectors } from '../pencil/null-vectors.js';
-import { balancedMatrix, fromUnits, inUnits, withoutNoise } from '../polynomial/balance.js';
-import { polynomialNullspace, popovForm } from '../polynomial/bases.js';
+import { balancedMatrix, fromUnits, withoutNoise } from '../polynomial/balance.js';
+import { polynomialNullspace, popovColumns } from '../polynomial/bases.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
 import {
   fromCoefficients,
@@ -18,7 +18,7 @@ import {
 } from '../polynomial/matrix.js';
 import { furtherPivots } from '../polynomial/popov.js';
 import { joinColumns, shiftedColumns, unstacked } from '../polynomial/toeplitz.js';
-import { readBehavior } from './behavior.js';
+import { systemEquations } from './behavior.js';
 import { unitReference, type Geometry } from './geometry.js';
 import type { ImplicitSystem } from './system.js';
 
@@ -46,7 +46,11 @@ export function pseudoChoice(geometry: Geometry): Choice {
   );
   const D = withoutNoise(mapCoefficients(matrixProduct(pencilOf(geometry), X), inputs.solve), 100 * EPS);
   const lengths = parts.rightIndices.map((index) => index + 1);
-  return { denominator: inUnits(D, { rows: inputUnits, unit: 1 / rate }), lengths, powers: lengths };
+  return {
+    denominator: fromUnits(D, { rows: reciprocals(inputUnits), unit: rate }),
+    lengths,
+    powers: lengths,
+  };
 }
 
 /**
@@ -89,13 +93,16 @@ export function inputChoice(geometry: Geometry): Choice {
 export function descriptorChoice(system: ImplicitSystem, judge: PolynomialJudge): Choice {
   const [n, m, p] = [system.A.cols, system.B.cols, system.C.rows];
   const options = { rankTolerance: judge.rankTolerance };
-  const nullspace = polynomialNullspace(readBehavior('system', { ...system, D: zeros(p, m) }).T, options);
-  const form = popovForm(
-    submatrix(nullspace.basis, [...range(n + m, n + m + p), ...range(n, n + m)]),
-    options,
-  );
-  [nullspace, form].forEach((step) => judge.adopt(step));
-  const { basis, degrees, pivots } = form;
+  const { T, units } = systemEquations({ ...system, D: zeros(p, m) });
+  const { P, cols, unit } = balancedMatrix(T, judge, units);
+  const nullspace = polynomialNullspace(P, options);
+  const ports = [...range(n + m, n + m + p), ...range(n, n + m)];
+  const rows = Float64Array.from(ports, (j) => 1 / cols[j]);
+  judge.adopt(nullspace);
+  const { basis, degrees, pivots } = popovColumns(submatrix(nullspace.basis, ports), 'polynomial', judge, {
+    rows,
+    unit,
+  });
   const extra = pivots.map((row) => Number(row < p));
   const lengths = degrees.map((degree, j) => degree + extra[j]);
   const order = range(0, degrees.length).sort(

@@ -30,8 +30,15 @@ import { leastSquares } from '../linalg/qr.js';
 import type { RankOptions } from '../linalg/rank.js';
 import { singularValues } from '../linalg/svd.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { inUnits } from '../polynomial/balance.js';
-import { coefficientOf, mapCoefficients, submatrix, type PolynomialMatrix } from '../polynomial/matrix.js';
+import { fromUnits, inUnits } from '../polynomial/balance.js';
+import { PolynomialJudge } from '../polynomial/judge.js';
+import {
+  coefficientOf,
+  fromEntries,
+  mapCoefficients,
+  submatrix,
+  type PolynomialMatrix,
+} from '../polynomial/matrix.js';
 import { shiftedColumns, stacked } from '../polynomial/toeplitz.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
@@ -98,20 +105,26 @@ function chainEquations({ denominator, lengths, powers }: Choice): Record<'E' | 
 function stateCoefficients(geometry: Geometry, { denominator, lengths }: Choice): DenseMatrix {
   const { B, rate, inputUnits } = geometry;
   const n = B.rows;
-  const driven = mapCoefficients(
-    inUnits(denominator, { rows: reciprocals(inputUnits), unit: rate }),
-    (term) => multiply(B, term),
-  );
   const chains = lengths.map((length, j) => {
+    const units = { rows: reciprocals(inputUnits.map((unit) => unit * rate)), unit: rate };
+    const column = submatrix(denominator, undefined, [j]);
+    const driven = mapCoefficients(inUnits(column, units), (term) => multiply(B, term));
     const shifts = shiftedColumns(pencilOf(geometry), Array(n).fill(length), length + 1);
-    const { data } = leastSquares(shifts, stacked(submatrix(driven, undefined, [j]), length + 1));
-    return fromFunction(n, length, (i, power) => data[power + i * length] / rate ** (power + 1));
+    const { data } = leastSquares(shifts, stacked(driven, length + 1));
+    const X = fromEntries(n, 1, (i) => Array.from(data.subarray(i * length, (i + 1) * length)).reverse());
+    return chainCoefficients(fromUnits(X, { unit: rate }), [length]).lower;
   });
   return hstack(zeros(n, 0), ...chains);
 }
 
-function requireReachable(system: ImplicitSystem, geometry: Geometry, form: string): void {
-  const properties = propertiesOf(system, geometry.judge);
+function requireReachable(
+  system: ImplicitSystem,
+  geometry: Geometry,
+  form: string,
+  judge: PolynomialJudge,
+): void {
+  const properties = propertiesOf(system, judge);
+  geometry.judge.adopt(properties);
   const observable = form === 'descriptor' ? (['finiteObservable', 'observableAtInfinity'] as const) : [];
   const lacking = (['finiteControllable', 'controllableAtInfinity', ...observable] as const).filter(
     (name) => !properties[name],
@@ -149,7 +162,7 @@ export function canonicalForm(system: System, options: CanonicalOptions = {}): C
     );
   const implicit = { E: massMatrix(given), A: given.A, B: given.B, C: given.C, D: given.D };
   const geometry = new Geometry(implicit, judge);
-  requireReachable(implicit, geometry, form);
+  requireReachable(implicit, geometry, form, new PolynomialJudge(options.rankTolerance, given.states));
   const choice =
     form === 'descriptor'
       ? descriptorChoice(implicit, judge)

@@ -43,7 +43,7 @@ import {
 } from '../systems/state-space/system.js';
 import { scalePorts } from '../systems/transform/normalized.js';
 import { chainCoefficients, integratorChains, leadingUnits } from './chains.js';
-import { checked, judgeFor, type Checked } from './system.js';
+import { checked, judgeFor, pencilJudgeFor, type Checked } from './system.js';
 
 export interface FractionOptions extends RankOptions {
   /** `'right'`, the default, means N D^-1, and `'left'` D^-1 N. */
@@ -202,8 +202,8 @@ export function realizePolynomial(
  * @throws TOO_LARGE for a sparse system of more than 2000 states.
  */
 export function absorbFeedthrough(system: System, options: RankOptions = {}): RealizedModel {
-  const judge = judgeFor('absorbFeedthrough', options);
   const given = toDenseSystem(toStateSpace(system), 'absorbFeedthrough');
+  const judge = pencilJudgeFor('absorbFeedthrough', given, options);
   const { P, rows, cols } = balancedMatrix(fromCoefficients([given.D]), judge);
   const [D] = P.coefficients;
   const { image, rank } = judge.subspaces('D', D, 1);

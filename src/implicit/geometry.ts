@@ -16,7 +16,8 @@ import { outsideOf } from '../linalg/gram-schmidt.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
 import type { Subspaces } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
-import { pencilScaling } from '../pencil/balance.js';
+import type { PencilScaling } from '../pencil/balance.js';
+import { borderedScaling } from '../pencil/borders.js';
 import type { RankReference } from '../pencil/hidden-modes.js';
 import {
   assembleKronecker,
@@ -24,6 +25,7 @@ import {
   type AssembledForm,
   type FullPencil,
 } from '../pencil/kronecker-form.js';
+import type { KroneckerOptions } from '../pencil/kronecker-parts.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
 import type { ImplicitSystem } from './system.js';
 
@@ -39,18 +41,31 @@ export function unitReference({ rankTolerance }: PolynomialJudge): RankReference
   return { rankTolerance, normA: 1, normE: 1 };
 }
 
+/** The same, as the options of a staircase. */
+export function staircaseOptions(judge: PolynomialJudge): KroneckerOptions {
+  return { ...unitReference(judge), rankTolerance: judge.staircaseTolerance };
+}
+
 /** The Kronecker form of such a pencil, with its `residual`. */
 export function judgedForm(
   pencil: FullPencil,
   infinite: 'first' | 'last',
   judge: PolynomialJudge,
 ): AssembledForm & { residual: number } {
-  const form = assembleKronecker(pencil, infinite, unitReference(judge));
+  const form = assembleKronecker(pencil, infinite, staircaseOptions(judge));
   judge.adopt(form.parts);
   const errors = (['A', 'E'] as const).map((key) =>
     normBound(subtract(timesTranspose(multiply(form.left, form[key]), form.right), pencil[key])),
   );
   return { ...form, residual: Math.max(...errors) };
+}
+
+/** Scalings of equations and states, and a unit of s, under which A and E have norms near 1. */
+export function implicitUnits(system: Omit<ImplicitSystem, 'D'>): PencilScaling & { rate: number } {
+  const { rows, cols } = borderedScaling(system, 'structural');
+  const [normA, normE] = [system.A, system.E].map((M) => normBound(scaleBy(rows, M, cols)));
+  const size = powerOfTwo(normE || normA);
+  return { rows: rows.map((factor) => factor / size), cols, rate: powerOfTwo(normA / size) };
 }
 
 /** M = E V X + B U, as far as that is possible. */
@@ -85,12 +100,8 @@ export class Geometry {
     readonly judge: PolynomialJudge,
     further?: DenseMatrix,
   ) {
-    const { rows, cols } = pencilScaling({ A, E, B: further ? hstack(B, further) : B, C });
-    const [normA, normE] = [A, E].map((M) => normBound(scaleBy(rows, M, cols)));
-    const size = powerOfTwo(normE || normA);
-    this.rate = powerOfTwo(normA / size);
-    this.rows = rows.map((factor) => factor / size);
-    this.cols = cols;
+    const { rows, cols, rate } = implicitUnits({ A, E, B: further ? hstack(B, further) : B, C });
+    [this.rows, this.cols, this.rate] = [rows, cols, rate];
     this.E = scaleBy(this.rows, E, cols);
     this.A = scale(1 / this.rate, scaleBy(this.rows, A, cols));
     this.inputUnits = columnUnits(this.inEquations(B));

@@ -1,7 +1,7 @@
 // Systems of least order that reproduce exact data. The state sequence is a cover of the outputs under the time shift.
 import { DsysError, type Warning } from '../../lib/errors.js';
 import { checkOptions, invalidArgument } from '../arguments/checks.js';
-import { scaleBy } from '../linalg/arithmetic.js';
+import { scale, scaleBy } from '../linalg/arithmetic.js';
 import {
   at,
   blockDiagonal,
@@ -14,9 +14,12 @@ import {
   zeros,
 } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
+import { frobeniusNorm } from '../linalg/norms.js';
 import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
+import { frequencyUnit, inUnits } from '../polynomial/balance.js';
 import type { PolynomialJudge } from '../polynomial/judge.js';
+import { coefficientOf, fromCoefficients } from '../polynomial/matrix.js';
 import { readLabels } from '../systems/state-space/labels.js';
 import { makeSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { leastCover } from './cover.js';
@@ -155,7 +158,13 @@ export function partialRealization(
   const { rows: p, cols: m } = terms[0];
   terms.forEach((term, k) => requireShape(`markov[${k}]`, term, p, m, 'that is the size of markov[0]'));
   const steps = terms.length;
-  const Y = fromFunction(m * steps, p, (row, i) => at(terms[row % steps], i, Math.floor(row / steps)));
+  // In this unit of s the parameters neither grow nor decay.
+  const unit = frequencyUnit(terms.map((term) => frobeniusNorm(term)));
+  const even = inUnits(fromCoefficients(terms), { unit });
+  const Y = fromFunction(m * steps, p, (row, i) =>
+    at(coefficientOf(even, row % steps), i, Math.floor(row / steps)),
+  );
   const { system, initialStates, evidence } = fitRecords(zeros(Y.rows, 0), Y, Array(m).fill(steps), judge);
-  return { model: makeSystem({ ...system, B: initialStates, D: zeros(p, m) }, labels), ...evidence };
+  const model = { ...system, A: scale(1 / unit, system.A), B: initialStates, D: zeros(p, m) };
+  return { model: makeSystem(model, labels), ...evidence };
 }

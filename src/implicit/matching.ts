@@ -72,8 +72,8 @@ function cleanProduct(
 }
 
 function readEquations(name: string, input: BehaviorInput, judge: PolynomialJudge) {
-  const { T, latent, inputs } = readBehavior(name, input);
-  return { T: latent > 0 ? eliminated(T, latent, judge).equations : T, inputs };
+  const given = readBehavior(name, input);
+  return { T: given.latent > 0 ? eliminated(given, judge).equations : given.T, inputs: given.inputs };
 }
 
 /** [T1, T2] with T1 u + T2 y = 0. */
@@ -106,7 +106,7 @@ function inSeries([T1, T2]: PolynomialMatrix[], [C1, C2]: PolynomialMatrix[], ju
     [T1, 0, T2],
     [C2, C1, 0],
   ]);
-  return eliminated(joint, T1.cols, judge);
+  return eliminated({ T: joint, latent: T1.cols }, judge);
 }
 
 /**
@@ -178,7 +178,7 @@ export function matchBehavior(
       minimalBasis(polynomialBlocks([[cleanProduct(L, M1, judge), cleanProduct(K, T1, judge)]]), left),
     ).basis;
   }
-  const controller = eliminated(rows, 0, judge);
+  const controller = eliminated({ T: rows, latent: 0 }, judge);
   const series = inSeries([T1, T2], split(controller.equations, M1.cols), judge);
   const comparison = compared(series.equations, M, judge);
   if (!comparison[equivalence])
@@ -186,7 +186,7 @@ export function matchBehavior(
       'ILL_CONDITIONED',
       'A controller should exist, but the computed one does not reproduce the model within rankTolerance. Raise it.',
     );
-  const own = eliminated(cleanProduct(annihilator(T2), T1, judge), 0, judge).equations;
+  const own = eliminated({ T: cleanProduct(annihilator(T2), T1, judge), latent: 0 }, judge).equations;
   return {
     solvable: true,
     controller: controller.equations,

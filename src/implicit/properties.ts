@@ -9,7 +9,7 @@ import { Geometry, judgedForm } from './geometry.js';
 import {
   checked,
   dualOf,
-  judgeFor,
+  pencilJudgeFor,
   readImplicit,
   type Checked,
   type ImplicitInput,
@@ -109,7 +109,8 @@ export function propertiesOf(system: ImplicitSystem, judge: PolynomialJudge): Im
  * @throws SIZE_MISMATCH
  */
 export function implicitProperties(system: ImplicitInput, options: RankOptions = {}): ImplicitProperties {
-  return propertiesOf(readImplicit('implicitProperties', system), judgeFor('implicitProperties', options));
+  const given = readImplicit('implicitProperties', system);
+  return propertiesOf(given, pencilJudgeFor('implicitProperties', given, options));
 }
 
 /**
@@ -120,10 +121,11 @@ export function implicitProperties(system: ImplicitInput, options: RankOptions =
  * @throws SIZE_MISMATCH, INVALID_ARGUMENT
  */
 export function minimality(system: ImplicitInput, options: MinimalityOptions = {}): Minimality {
-  const judge = judgeFor('minimality', options, ['sense']);
+  const given = readImplicit('minimality', system);
+  const judge = pencilJudgeFor('minimality', given, options, ['sense']);
   const { sense = 'transfer' } = options;
   checkChoice('sense', sense, Object.keys(conditions));
-  const properties = propertiesOf(readImplicit('minimality', system), judge);
+  const properties = propertiesOf(given, judge);
   const hasFeedthrough = 'kind' in system || system.D !== undefined;
   const violated = conditions[sense].filter(
     (name) => !properties[name] && (hasFeedthrough || name !== 'noNondynamicModes'),

@@ -1,19 +1,17 @@
 // The full Kronecker structure of a pencil, and of the pencils that a system defines.
-import { checkOptions } from '../arguments/checks.js';
 import { multiply } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { block, identity, zeros } from '../linalg/dense.js';
 import type { MatrixInput } from '../linalg/input.js';
-import { defaultRankTolerance, type RankOptions } from '../linalg/rank.js';
+import type { RankOptions } from '../linalg/rank.js';
 import { jordanBlocks, type JordanBlock } from '../pencil/jordan.js';
 import type { FullPencil } from '../pencil/kronecker-form.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
 import { readPencil } from '../pencil/structure.js';
-import { PolynomialJudge } from '../polynomial/judge.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
 import { Geometry, judgedForm, unitReference } from './geometry.js';
-import { checked, judgeFor, readColumns, readRows, type Checked } from './system.js';
+import { checked, pencilJudgeFor, readColumns, readRows, type Checked } from './system.js';
 
 export interface KroneckerStructure extends KroneckerIndices {
   /** The Jordan blocks of the finite eigenvalues. */
@@ -63,10 +61,8 @@ export function kroneckerStructure(
   E?: MatrixInput,
   options: RankOptions = {},
 ): KroneckerStructure & Checked {
-  checkOptions('kroneckerStructure', options, ['rankTolerance']);
   const pencil = readPencil(A, E);
-  const { rankTolerance = defaultRankTolerance(Math.max(pencil.A.rows, pencil.A.cols)) } = options;
-  const judge = new PolynomialJudge(rankTolerance);
+  const judge = pencilJudgeFor('kroneckerStructure', pencil, options);
   const geometry = new Geometry({ ...pencil, B: zeros(pencil.A.rows, 0), C: zeros(0, pencil.A.cols) }, judge);
   const { structure, residual } = structureIn(geometry, { A: geometry.A, E: geometry.E });
   return { ...structure, ...checked('The Kronecker form', residual, judge) };
@@ -83,8 +79,8 @@ export function projectModel(
   L: MatrixInput,
   options: RankOptions = {},
 ): ProjectedModel {
-  const judge = judgeFor('projectModel', options);
   const given = toDenseSystem(toStateSpace(system), 'projectModel');
+  const judge = pencilJudgeFor('projectModel', given, options);
   const left = readRows('K', K, given.outputs, `the system has ${given.outputs} outputs`);
   const right = readColumns('L', L, given.inputs, `the system has ${given.inputs} inputs`);
   const ports = {

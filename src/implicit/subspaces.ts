@@ -7,7 +7,14 @@ import type { RankOptions } from '../linalg/rank.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { Geometry, judgedForm } from './geometry.js';
 import { structureIn, type KroneckerStructure } from './structure.js';
-import { checked, judgeFor, readImplicit, readSubspace, type Checked, type ImplicitInput } from './system.js';
+import {
+  checked,
+  pencilJudgeFor,
+  readImplicit,
+  readSubspace,
+  type Checked,
+  type ImplicitInput,
+} from './system.js';
 
 export interface SubspaceOptions extends RankOptions {
   /** Columns that span the subspace in which to look. By default the kernel of C. */
@@ -48,8 +55,8 @@ export interface SubspaceClass extends KroneckerStructure, Checked {
  * @throws SIZE_MISMATCH
  */
 export function invariantSubspaces(system: ImplicitInput, options: SubspaceOptions = {}): InvariantSubspaces {
-  const judge = judgeFor('invariantSubspaces', options, ['within']);
   const given = readImplicit('invariantSubspaces', system);
+  const judge = pencilJudgeFor('invariantSubspaces', given, options, ['within']);
   const geometry = new Geometry(given, judge);
   const K = geometry.allowedStates(
     options.within === undefined ? undefined : readSubspace('within', options.within, given),
@@ -94,8 +101,8 @@ export function classifySubspace(
   V: MatrixInput,
   options: RankOptions = {},
 ): SubspaceClass {
-  const judge = judgeFor('classifySubspace', options);
   const given = readImplicit('classifySubspace', system);
+  const judge = pencilJudgeFor('classifySubspace', given, options);
   const columns = readSubspace('V', V, given);
   const geometry = new Geometry(given, judge, multiply(given.E, columns));
   const { structure, residual } = structureIn(

@@ -34,7 +34,7 @@ export interface Checked extends RankEvidence {
   readonly residual: number;
 }
 
-/** Checks that `options` has no keys but `rankTolerance` and the `other` ones. The default is that for polynomials. */
+/** Checks that `options` has no keys but `rankTolerance` and the `other` ones. The default is that for computed data. */
 export function judgeFor<Options extends RankOptions>(
   owner: string,
   options: Options,
@@ -42,6 +42,17 @@ export function judgeFor<Options extends RankOptions>(
 ): PolynomialJudge {
   checkOptions(owner, options, [...other, 'rankTolerance']);
   return new PolynomialJudge(options.rankTolerance);
+}
+
+/** The same, with the default that all functions share for a pencil of the size of A. */
+export function pencilJudgeFor<Options extends RankOptions>(
+  owner: string,
+  { A }: { readonly A: DenseMatrix },
+  options: Options,
+  other: readonly (keyof Options & string)[] = [],
+): PolynomialJudge {
+  checkOptions(owner, options, [...other, 'rankTolerance']);
+  return new PolynomialJudge(options.rankTolerance, Math.max(A.rows, A.cols));
 }
 
 /** Warns of a large residual of `subject`. @throws ILL_CONDITIONED for a useless one. */
