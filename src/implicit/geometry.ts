@@ -17,7 +17,7 @@ import { columnNorms, maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
 import type { Subspaces } from '../linalg/subspace.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import type { PencilScaling } from '../pencil/balance.js';
-import { borderedScaling } from '../pencil/borders.js';
+import { borderedScaling } from '../pencil/balanced-pencil.js';
 import type { RankReference } from '../pencil/hidden-modes.js';
 import {
   assembleKronecker,

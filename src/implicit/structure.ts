@@ -7,6 +7,7 @@ import type { RankOptions } from '../linalg/rank.js';
 import { jordanBlocks, type JordanBlock } from '../pencil/jordan.js';
 import type { FullPencil } from '../pencil/kronecker-form.js';
 import type { KroneckerIndices } from '../pencil/kronecker-parts.js';
+import { despiteRounding } from '../pencil/rounding-entries.js';
 import { readPencil } from '../pencil/structure.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { makeSystem, massMatrix, toDenseSystem, type DenseSystem } from '../systems/state-space/system.js';
@@ -61,11 +62,15 @@ export function kroneckerStructure(
   E?: MatrixInput,
   options: RankOptions = {},
 ): KroneckerStructure & Checked {
-  const pencil = readPencil(A, E);
-  const judge = pencilJudgeFor('kroneckerStructure', pencil, options);
-  const geometry = new Geometry({ ...pencil, B: zeros(pencil.A.rows, 0), C: zeros(0, pencil.A.cols) }, judge);
-  const { structure, residual } = structureIn(geometry, { A: geometry.A, E: geometry.E });
-  return { ...structure, ...checked('The Kronecker form', residual, judge) };
+  return despiteRounding(readPencil(A, E), (pencil) => {
+    const judge = pencilJudgeFor('kroneckerStructure', pencil, options);
+    const geometry = new Geometry(
+      { ...pencil, B: zeros(pencil.A.rows, 0), C: zeros(0, pencil.A.cols) },
+      judge,
+    );
+    const { structure, residual } = structureIn(geometry, { A: geometry.A, E: geometry.E });
+    return { ...structure, ...checked('The Kronecker form', residual, judge) };
+  });
 }
 
 /**

@@ -14,7 +14,8 @@ import type { DenseMatrix } from '../linalg/types.js';
 import { rescaledBasis, type FullPencil } from './kronecker-form.js';
 import { kroneckerParts, type KroneckerParts } from './kronecker-parts.js';
 import { centeredChains, degreeOf, leastChains } from './null-vectors.js';
-import { balancedPencil, readPencil } from './structure.js';
+import { balancedPencil } from './balanced-pencil.js';
+import { readPencil } from './structure.js';
 
 export interface CoverProblem {
   readonly A: MatrixInput;

@@ -16,7 +16,7 @@ import { frobeniusNorm } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import { EPS, type DenseMatrix } from '../linalg/types.js';
 import { requireRegular } from './regularity.js';
-import { balancedPencil } from './structure.js';
+import { balancedPencil } from './balanced-pencil.js';
 
 export interface DiskFunction {
   /** The right spectral projector for the eigenvalues outside the unit circle, infinite ones included. */

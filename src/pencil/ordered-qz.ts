@@ -7,6 +7,7 @@ import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { assembleKronecker, type AssembledForm, type FullPencil } from './kronecker-form.js';
 import { singularPencil } from './regularity.js';
+import { despiteRounding } from './rounding-entries.js';
 import { diagonalBlocks, reorderSchur, schurForm, type SchurForm } from './schur.js';
 import { orthogonalForm, readPencil } from './structure.js';
 
@@ -82,22 +83,11 @@ function standardized(form: Transformed): Transformed {
   return form;
 }
 
-/**
- * The real generalized Schur form of a regular pencil A - sE, with the selected eigenvalues first. Either half
- * selects a complex pair.
- *
- * Method: the staircase sets the infinite eigenvalues apart, so that they are exactly infinite; the rest goes to QZ
- * (DGGES3) and is reordered (DTGSEN), all on the balanced pencil. Cost: O(n^3).
- * @throws SINGULAR_PENCIL; ILL_CONDITIONED if a selected and another eigenvalue are too close to be swapped.
- */
-export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOptions = {}): OrderedQz {
-  checkOptions('orderedQz', options, ['select', 'rankTolerance']);
-  const { select = 'finite', rankTolerance } = options;
-  if (typeof select !== 'function') checkChoice('select', select, Object.keys(regions));
-  const chooses = typeof select === 'function' ? select : regions[select];
-  const pencil = readPencil(A, E);
-  requireSquare('A', pencil.A);
-
+function orderedForm(
+  pencil: FullPencil,
+  chooses: (eigenvalue: Complex) => boolean,
+  rankTolerance?: number,
+): OrderedQz {
   const infiniteFirst = chooses(complex(Infinity));
   const { form, carried, warnings } = orthogonalForm(
     pencil,
@@ -123,4 +113,22 @@ export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOpt
     rankDecision,
     warnings,
   };
+}
+
+/**
+ * The real generalized Schur form of a regular pencil A - sE, with the selected eigenvalues first. Either half
+ * selects a complex pair.
+ *
+ * Method: the staircase sets the infinite eigenvalues apart, so that they are exactly infinite; the rest goes to QZ
+ * (DGGES3) and is reordered (DTGSEN), all on the balanced pencil. Cost: O(n^3).
+ * @throws SINGULAR_PENCIL; ILL_CONDITIONED if a selected and another eigenvalue are too close to be swapped.
+ */
+export function orderedQz(A: MatrixInput, E?: MatrixInput, options: OrderedQzOptions = {}): OrderedQz {
+  checkOptions('orderedQz', options, ['select', 'rankTolerance']);
+  const { select = 'finite', rankTolerance } = options;
+  if (typeof select !== 'function') checkChoice('select', select, Object.keys(regions));
+  const chooses = typeof select === 'function' ? select : regions[select];
+  const pencil = readPencil(A, E);
+  requireSquare('A', pencil.A);
+  return despiteRounding(pencil, (given) => orderedForm(given, chooses, rankTolerance));
 }

@@ -1,14 +1,11 @@
 // The public functions on the structure of a pencil.
 import { hasCode, type Warning } from '../../lib/errors.js';
 import { checkChoice, checkOptions } from '../arguments/checks.js';
-import { scaleBy } from '../linalg/arithmetic.js';
 import { identity, sum } from '../linalg/dense.js';
 import { readDense, requireShape, type MatrixInput } from '../linalg/input.js';
-import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
-import type { PencilScaling } from './balance.js';
-import { borderedScaling, evenBorders } from './borders.js';
+import { balancedPencil } from './balanced-pencil.js';
 import { assembleKronecker, unscaledForm, type AssembledForm, type FullPencil } from './kronecker-form.js';
 import {
   finiteEigenvalues,
@@ -16,6 +13,7 @@ import {
   type KroneckerIndices,
   type KroneckerParts,
 } from './kronecker-parts.js';
+import { despiteRounding, structureKey } from './rounding-entries.js';
 
 export interface PencilStructure extends KroneckerIndices, RankEvidence {
   /** The finite eigenvalues, by rising real part. */
@@ -51,18 +49,6 @@ export function readPencil(A: MatrixInput, E: MatrixInput | undefined): FullPenc
   return { A: a, E: e };
 }
 
-/** diag(rows) (A - sE) diag(cols), evened out, with A as far above the size 1 as E is below it. */
-export function balancedPencil(given: FullPencil): FullPencil & { scaling: PencilScaling } {
-  const scaling = borderedScaling(given, 'structural');
-  evenBorders(given, scaling);
-  const scaled = () => [given.A, given.E].map((M) => scaleBy(scaling.rows, M, scaling.cols));
-  const [sizeA, sizeE] = scaled().map(maxAbs);
-  const share = powerOfTwo((sizeA || sizeE) ** 0.25 * (sizeE || sizeA) ** 0.25);
-  for (const side of [scaling.rows, scaling.cols]) side.forEach((factor, k) => (side[k] = factor / share));
-  const [A, E] = scaled();
-  return { A, E, scaling };
-}
-
 export function structureOf(parts: KroneckerParts): PencilStructure {
   const { rightIndices, infiniteBlocks, leftIndices, normalRank, rankDecision, warnings } = parts;
   const [finite, infiniteCount] = [finiteEigenvalues(parts), sum(infiniteBlocks)];
@@ -91,8 +77,10 @@ export function pencilEigenvalues(
   options: RankOptions = {},
 ): PencilStructure {
   checkOptions('pencilEigenvalues', options, ['rankTolerance']);
-  const pencil = balancedPencil(readPencil(A, E));
-  return structureOf(kroneckerParts(pencil.A, pencil.E, options));
+  return despiteRounding(readPencil(A, E), (given) => {
+    const pencil = balancedPencil(given);
+    return structureOf(kroneckerParts(pencil.A, pencil.E, options));
+  });
 }
 
 export function neglectWarnings(residual: number, tolerance: number): Warning[] {
@@ -116,12 +104,14 @@ export function orthogonalForm<Form extends AssembledForm>(
   const form = reduce(balanced);
   let [chosen, carried] = [form, unscaledForm(given, form, balanced.scaling)];
   if (carried.residual >= 1e-13) {
-    const key = ({ parts }: Form) =>
-      JSON.stringify([parts.rightIndices, parts.infiniteBlocks, parts.leftIndices]);
     try {
       const plain = reduce(given);
       const other = unscaledForm(given, plain, { rows: new Float64Array(0), cols: new Float64Array(0) });
-      if (key(plain) === key(form) && other.residual < carried.residual && agrees(plain, form))
+      if (
+        structureKey(plain.parts) === structureKey(form.parts) &&
+        other.residual < carried.residual &&
+        agrees(plain, form)
+      )
         [chosen, carried] = [plain, other];
     } catch (error) {
       // In uneven units a regular pencil may look singular, and its eigenvalues too close to be swapped.
@@ -159,8 +149,10 @@ export function kroneckerForm(
   checkOptions('kroneckerForm', options, ['rankTolerance', 'infinite']);
   checkChoice('infinite', options.infinite, ['first', 'last']);
   const { infinite = 'first', rankTolerance } = options;
-  const { form, carried, warnings } = orthogonalForm(readPencil(A, E), (pencil) =>
-    assembleKronecker(pencil, infinite, { rankTolerance }),
-  );
-  return { ...carried, blocks: form.blocks, ...structureOf(form.parts), warnings };
+  return despiteRounding(readPencil(A, E), (given) => {
+    const { form, carried, warnings } = orthogonalForm(given, (pencil) =>
+      assembleKronecker(pencil, infinite, { rankTolerance }),
+    );
+    return { ...carried, blocks: form.blocks, ...structureOf(form.parts), warnings };
+  });
 }

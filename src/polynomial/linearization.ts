@@ -8,7 +8,7 @@ import type { PencilScaling } from '../pencil/balance.js';
 import { assembleKronecker, type AssembledForm, type FullPencil } from '../pencil/kronecker-form.js';
 import { kroneckerParts } from '../pencil/kronecker-parts.js';
 import { polynomialNullVectors } from '../pencil/null-vectors.js';
-import { balancedPencil } from '../pencil/structure.js';
+import { balancedPencil } from '../pencil/balanced-pencil.js';
 import { columnFactors, inUnits, withoutNoise } from './balance.js';
 import type { PolynomialJudge } from './judge.js';
 import { columnDegrees, transposed, type PolynomialMatrix } from './matrix.js';

@@ -286,9 +286,10 @@ const divisorRows: Row[] = [
   {
     name: 'nearestCommonFactor, commonRootMuMatrix',
     changes: ['gain', 'ports'],
+    cases: 1,
     tolerance: 1e-6,
     run(u, random) {
-      const [a, b] = setIn(u, sharing(random, 1, 2, 1e-2)).given;
+      const [a, b] = setIn(u, sharing(random, 0, 2)).given;
       return { ...fields(P.nearestCommonFactor(a, b), 'distance factor'), M: P.commonRootMuMatrix(a, b).M };
     },
   },

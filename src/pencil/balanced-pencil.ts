@@ -1,4 +1,5 @@
-// The rows and columns of a pencil in which E is zero, as the ports are in [A B; C D] - s [E 0; 0 0].
+// Balancing for decisions on structure. The borders of a pencil are the rows and columns in which E is zero, as the
+// ports are in [A B; C D] - s [E 0; 0 0].
 import { scaleBy } from '../linalg/arithmetic.js';
 import { range, select, transpose } from '../linalg/dense.js';
 import { columnNorms, maxAbs, normBound, powerOfTwo } from '../linalg/norms.js';
@@ -6,8 +7,9 @@ import type { ScalingEffort } from '../linalg/scaling.js';
 import { occupancy } from '../linalg/sparse.js';
 import type { DenseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from './balance.js';
+import type { FullPencil } from './kronecker-form.js';
 
-type Bordered = Record<'A' | 'E', DenseMatrix> & Partial<Record<'B' | 'C', DenseMatrix>>;
+type Bordered = FullPencil & Partial<Record<'B' | 'C', DenseMatrix>>;
 
 /** Rounding leaves nothing this small beside its neighbours, so such a ratio comes from the units. */
 const REMOTE = 2 ** 80;
@@ -61,7 +63,7 @@ export function borderedScaling(pencil: Bordered, effort: ScalingEffort): Pencil
  * Without a D, B and C can grow without bound against A and still look balanced row by row. This brings each of them to
  * the norm of A, by changing `scaling`.
  */
-export function evenBorders({ A, E }: Bordered, scaling: PencilScaling): void {
+function evenBorders({ A, E }: Bordered, scaling: PencilScaling): void {
   const { rows, cols, borderRows, borderCols } = bordersOf(E);
   const scaled = scaleBy(scaling.rows, A, scaling.cols);
   if (borderRows.length + borderCols.length === 0 || maxAbs(select(scaled, borderRows, borderCols)) > 0)
@@ -74,4 +76,16 @@ export function evenBorders({ A, E }: Bordered, scaling: PencilScaling): void {
   ];
   for (const i of borderRows) scaling.rows[i] *= forRows;
   for (const j of borderCols) scaling.cols[j] *= forCols;
+}
+
+/** diag(rows) (A - sE) diag(cols), evened out, with A as far above the size 1 as E is below it. */
+export function balancedPencil(given: FullPencil): FullPencil & { scaling: PencilScaling } {
+  const scaling = borderedScaling(given, 'structural');
+  evenBorders(given, scaling);
+  const scaled = () => [given.A, given.E].map((M) => scaleBy(scaling.rows, M, scaling.cols));
+  const [sizeA, sizeE] = scaled().map(maxAbs);
+  const share = powerOfTwo((sizeA || sizeE) ** 0.25 * (sizeE || sizeA) ** 0.25);
+  for (const side of [scaling.rows, scaling.cols]) side.forEach((factor, k) => (side[k] = factor / share));
+  const [A, E] = scaled();
+  return { A, E, scaling };
 }
