@@ -1,20 +1,12 @@
 // The state feedbacks that move the free poles of a factor. Every system here has an invertible E.
-import { DsysError, unless, type Warning } from '../../lib/errors.js';
+import { DsysError, type Warning } from '../../lib/errors.js';
 import { checkType } from '../arguments/checks.js';
 import { placedGain } from '../equations/assignment/assign.js';
+import { weightsFor, type Cost } from '../equations/riccati/equation.js';
 import { stabilizingRiccati } from '../equations/riccati/riccati.js';
-import {
-  add,
-  addProduct,
-  multiply,
-  negate,
-  scale,
-  symmetricPart,
-  combine,
-  transposeTimes,
-} from '../linalg/arithmetic.js';
+import { add, addProduct, multiply, negate, scale, transposeTimes } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
-import { block, diagonal, diagonalOf, hstack, identity, vstack, zeros } from '../linalg/dense.js';
+import { hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import { readComplexList } from '../linalg/input.js';
 import { solveUpper, solveUpperRight } from '../linalg/lu.js';
 import { normBound } from '../linalg/norms.js';
@@ -52,8 +44,6 @@ export interface Gain {
 type WeightedGain = Gain & { readonly warnings: Warning[] };
 
 const [MAX_ROUNDS, INNER_ENOUGH] = [4, 1e-12];
-/** Covers the rounding of a weight whose small part is lost in its large one. The next round makes up for it. */
-const SLACK = 1e-12;
 
 export function readPoleRequest({ poles, stable = false }: FreePoleOptions, discrete: boolean): PoleRequest {
   checkType('stable', stable, 'boolean');
@@ -101,40 +91,40 @@ export function withFeedback({ A, E, B, C, D }: Realization, F: DenseMatrix, H?:
   return { A: addProduct(A, 1, B, F), E, B: input(B), C: addProduct(C, 1, D, F), D: input(D) };
 }
 
-/** The stabilizing gain for the cost [x; u]' W [x; u], with the H that makes the cost of v its squared norm. */
-export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boolean): WeightedGain {
-  const [n, end] = [system.A.rows, W.cols];
+/** The stabilizing gain for a cost, with the H that makes the cost of v its squared norm. */
+function gainForCost(system: Realization, cost: Cost, discrete: boolean): WeightedGain {
   const { A, E, B } = system;
-  const weight = symmetricPart(W);
-  const [Q, S, R] = [block(weight, 0, n, 0, n), block(weight, 0, n, n, end), block(weight, n, end, n, end)];
+  const [n, weights] = [A.rows, weightsFor(cost, A.rows)];
   const { X, F, warnings } =
-    n * R.rows > 0
-      ? stabilizingRiccati({ A, E, B, Q, R, S, discrete })
-      : { X: zeros(n, n), F: zeros(R.rows, n), warnings: [] };
-  const H = cholesky(discrete ? add(R, transposeTimes(B, multiply(X, B))) : R);
+    n * B.cols > 0
+      ? stabilizingRiccati({ A, E, B, ...weights, discrete })
+      : { X: zeros(n, n), F: zeros(B.cols, n), warnings: [] };
+  const H = cholesky(discrete ? add(weights.R, transposeTimes(B, multiply(X, B))) : weights.R);
   if (!H) throw new DsysError('ILL_CONDITIONED', 'The factor has no positive definite weight at infinity.');
   return { F, H, warnings };
 }
 
-/** The gain for the cost |C x + D u|^2, with the diagonal of that weight raised by the fraction `slack`. */
-export function gainForOutputs(system: Realization, discrete: boolean, slack = 0): WeightedGain {
+/** The gain for the cost [x; u]' W [x; u]. */
+export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boolean): WeightedGain {
+  return gainForCost(system, { plain: W, outputs: zeros(0, W.cols) }, discrete);
+}
+
+/** The gain for the cost |C x + D u|^2. */
+export function gainForOutputs(system: Realization, discrete: boolean): WeightedGain {
   const outputs = hstack(system.C, system.D);
-  const W = transposeTimes(outputs, outputs);
-  return gainForWeight(system, combine(1, W, slack, diagonal(diagonalOf(W))), discrete);
+  return gainForCost(system, { plain: zeros(outputs.cols, outputs.cols), outputs }, discrete);
 }
 
 /**
- * The gain with which a system without zeros on the stability boundary becomes inner. The weight squares the spread of
- * the outputs, so the first gain may be rough; but it leaves a nearly inner system, for which the next is accurate.
+ * The gain with which a system without zeros on the stability boundary becomes inner. H comes from the square of the
+ * outputs, so it may be rough at first; but it leaves a nearly inner system, for which the next gain is accurate.
  */
 export function innerGain(system: Realization, discrete: boolean): Gain {
   let gain = firstGain(system, discrete);
   for (let round = 0; round < MAX_ROUNDS; round++) {
     const closed = withFeedback(system, gain.F, gain.H);
     if (round > 0 && innerMismatch(sampled(closed, checkPoints(closed, discrete))) < INNER_ENOUGH) break;
-    const { F, H } =
-      unless(['SINGULAR_EQUATION', 'ILL_CONDITIONED'], () => gainForOutputs(closed, discrete)) ??
-      gainForOutputs(closed, discrete, SLACK);
+    const { F, H } = gainForOutputs(closed, discrete);
     gain = { F: add(gain.F, solveUpper(gain.H, F)), H: multiply(H, gain.H) };
   }
   return gain;

@@ -10,6 +10,7 @@ import {
   transposeTimes,
 } from '../../linalg/arithmetic.js';
 import {
+  block,
   blockMatrix,
   columnRange,
   hstack,
@@ -22,7 +23,7 @@ import {
 import { lu, type LinearSolver } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import { onBoth, twofold, twofoldProduct, twofoldSum, type Twofold } from '../../linalg/twofold.js';
-import type { Complex, DenseMatrix } from '../../linalg/types.js';
+import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import type { Pencil } from '../../pencil/balance.js';
 import { massMatrix } from '../../systems/state-space/system.js';
 
@@ -33,6 +34,21 @@ export interface RiccatiData extends Pencil {
   readonly S: DenseMatrix;
   readonly G?: DenseMatrix | undefined;
   readonly discrete: boolean;
+  /** The exact weight, of which Q, R and S are then the rounding. */
+  readonly cost?: Cost | undefined;
+}
+
+/** The weight `plain` + `outputs`' `outputs` on [x; u]. Once that square is rounded, cheap directions are lost in it. */
+export interface Cost {
+  readonly plain: DenseMatrix;
+  readonly outputs: DenseMatrix;
+}
+
+/** The weights of an equation in `n` states with this cost. */
+export function weightsFor(cost: Cost, n: number): Pick<RiccatiData, 'Q' | 'R' | 'S' | 'cost'> {
+  const W = symmetricPart(add(cost.plain, transposeTimes(cost.outputs, cost.outputs)));
+  const end = W.rows;
+  return { Q: block(W, 0, n, 0, n), S: block(W, 0, n, n, end), R: block(W, n, end, n, end), cost };
 }
 
 export type Side = 'stable' | 'unstable';
@@ -58,7 +74,7 @@ export function liesOn(side: Side, { re, im }: Complex, discrete: boolean): bool
   return side === 'stable' ? growth < 0 : growth > 0;
 }
 
-export const weightOf = ({ Q, R, S }: RiccatiData): DenseMatrix =>
+export const weightOf = ({ Q, R, S }: Pick<RiccatiData, 'Q' | 'R' | 'S'>): DenseMatrix =>
   blockMatrix([
     [Q, S],
     [transpose(S), R],
@@ -66,13 +82,14 @@ export const weightOf = ({ Q, R, S }: RiccatiData): DenseMatrix =>
 
 /** The quadratic form in [x; u] of the cost of a step and of the change that the step makes in x' E' X E x. */
 function dissipation(data: RiccatiData, X: Twofold): Twofold {
-  const { A, E, B, G, discrete } = data;
+  const { A, E, B, G, discrete, cost } = data;
   const flip = (M: Twofold) => onBoth(M, transpose);
   const widened = (M: Twofold) => onBoth(M, (part) => vstack(part, zeros(B.cols, part.cols)));
   const corner = (M: Twofold) => widened(flip(widened(M)));
   const step = transpose(hstack(A, B));
   const EX = E ? twofoldProduct(transpose(E), X) : X;
-  const terms = [twofold(weightOf(data))];
+  const terms = [twofold(cost?.plain ?? weightOf(data))];
+  if (cost) terms.push(twofoldProduct(transpose(cost.outputs), twofold(cost.outputs)));
   if (discrete) {
     const EXE = E ? twofoldProduct(transpose(E), flip(EX)) : X;
     terms.push(twofoldProduct(step, flip(twofoldProduct(step, X))), corner(onBoth(EXE, negate)));
@@ -87,13 +104,31 @@ function dissipation(data: RiccatiData, X: Twofold): Twofold {
   return twofoldSum(...terms);
 }
 
+const MAX_REFINEMENTS = 8;
+
+/** Refines the gain that makes the form stationary in u. Cheap inputs that act alike need several steps. */
+function minimized(form: Twofold, effort: LinearSolver, rough: DenseMatrix) {
+  const n = rough.cols;
+  for (let [step, F, previous] = [1, rough, Infinity]; ; step++) {
+    const image = transpose(twofoldProduct(transpose(vstack(identity(n), F)), form)[0]);
+    const defect = rowRange(image, n);
+    const correction = negate(effort.solve(defect));
+    F = add(F, correction);
+    const gainError = frobeniusNorm(correction) / frobeniusNorm(F) || 0;
+    if (gainError < 4 * EPS || !(gainError < previous / 2) || step === MAX_REFINEMENTS)
+      return { F, gainError, left: symmetricPart(add(rowRange(image, 0, n), transposeTimes(F, defect))) };
+    previous = gainError;
+  }
+}
+
 export interface Point {
   readonly left: DenseMatrix;
   readonly F: DenseMatrix;
   readonly gainError: number;
   /** R, or R + B' X B. */
   readonly effort: LinearSolver & { readonly matrix: DenseMatrix };
-  /** The `drift` of the closed loop. */
+  /** The `drift` of the closed loop, and that without B F. */
+  readonly open: DenseMatrix;
   readonly closed: DenseMatrix;
 }
 
@@ -109,17 +144,14 @@ export function evaluate(data: RiccatiData, X: Twofold): Point {
   const [coupling, effort] = [columnRange(inputRows, 0, n), columnRange(inputRows, n)];
   const factors = lu(effort);
   if (!factors) throw noSolution("R + B' X B is singular, so the gain is not determined");
-  const rough = negate(factors.solve(coupling));
-  const image = transpose(twofoldProduct(transpose(vstack(identity(n), rough)), form)[0]);
-  const defect = rowRange(image, n);
-  const correction = negate(factors.solve(defect));
-  const F = add(rough, correction);
+  const { F, gainError, left } = minimized(form, factors, negate(factors.solve(coupling)));
   const base = G ? addProduct(drift(data), 1, G, E ? multiply(X[0], E) : X[0]) : drift(data);
   return {
     F,
-    gainError: (frobeniusNorm(correction) / frobeniusNorm(F) || 0) ** 2,
+    gainError,
     effort: { matrix: effort, solve: factors.solve },
+    open: base,
     closed: addProduct(base, 1, B, F),
-    left: symmetricPart(add(rowRange(image, 0, n), transposeTimes(F, defect))),
+    left,
   };
 }

@@ -11,16 +11,13 @@ import {
   transposeTimes,
 } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
-import { dense, diagonalOf, identity, rowRange, sum, transpose, vstack, zeros } from '../../linalg/dense.js';
+import { dense, diagonalOf, identity, rowRange, sum, vstack, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm, maxAbs, normBound } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
 import { twofold, twofoldSum } from '../../linalg/twofold.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
-import { schurForm } from '../../pencil/schur.js';
 import { classifyEigenvalues, stabilityMargin } from '../../pencil/stability-region.js';
-import { solveTriangular } from '../../pencil/triangular-sylvester.js';
 import { massMatrix } from '../../systems/state-space/system.js';
-import { between } from '../sylvester/triangular-pencil.js';
 import {
   evaluate,
   liesOn,
@@ -32,6 +29,7 @@ import {
   type RiccatiData,
   type Side,
 } from './equation.js';
+import { linearized, type Frame } from './linearized.js';
 
 /** From a poor start a step only halves the error. */
 const [MAX_STEPS, MAX_STALLS] = [60, 4];
@@ -50,20 +48,6 @@ export interface NewtonSolution {
   readonly uncertainty: number;
   /** Some thousand roundings of the data can destroy the solution. */
   readonly isFragile: boolean;
-}
-
-/** The closed loop's Schur form, and the change of X that cancels a left side to first order. */
-function linearized({ E, discrete }: RiccatiData, { closed }: Point) {
-  const form = schurForm({ A: transpose(closed), E: E && transpose(E) });
-  // With D = A - E, A' X A - E' X E is D' X (E + D / 2) and its transpose, in which nothing cancels.
-  const mass = discrete ? combine(1, massMatrix(form), 0.5, form.A) : form.E;
-  const P = transpose(form.Q);
-  function solve(left: DenseMatrix): DenseMatrix {
-    const Y = solveTriangular([form.A, mass], 1, [mass, form.A], negate(between(P, left, P)));
-    if (!Y) throw noSolution(ON_BOUNDARY);
-    return symmetricPart(between(form.Z, Y, form.Z));
-  }
-  return { form, solve };
 }
 
 /** The size below which X is lost in the weights. A true X may be zero, and its relative error then means nothing. */
@@ -90,7 +74,7 @@ function sensitivity(
   point: Point,
   solve: (left: DenseMatrix) => DenseMatrix,
 ) {
-  const { A, E, B, G, discrete } = data;
+  const { A, E, B, G, discrete, cost } = data;
   const random = seededRandom();
   const shaken = (M: DenseMatrix) =>
     dense(
@@ -104,6 +88,12 @@ function sensitivity(
   const V = vstack(identity(A.rows), point.F);
   const costates = onward(X);
   const massive = discrete ? negate(timesE(X)) : multiply(X, point.closed);
+  function repriced(): DenseMatrix {
+    const plain = multiply(symmetricPart(shaken(cost?.plain ?? weightOf(data))), V);
+    if (!cost) return plain;
+    const [K, dK] = [cost.outputs, shaken(cost.outputs)];
+    return [plain, transposeTimes(dK, multiply(K, V)), transposeTimes(K, multiply(dK, V))].reduce(add);
+  }
   function bendOf(first: DenseMatrix, pull: DenseMatrix): number {
     const square = transposeTimes(pull, point.effort.solve(pull));
     const second = solve(G ? subtract(square, form(G, timesE(first))) : square);
@@ -113,10 +103,7 @@ function sensitivity(
   let [spread, bend] = [0, bendOf(step, transposeTimes(B, onward(step)))];
   for (let sample = 0; sample < SAMPLES; sample++) {
     const [dA, dB, dE] = [A, B, E ?? zeros(A.rows, A.rows)].map(shaken);
-    const [moved, priced] = [
-      addProduct(dA, 1, dB, point.F),
-      multiply(symmetricPart(shaken(weightOf(data))), V),
-    ];
+    const [moved, priced] = [addProduct(dA, 1, dB, point.F), repriced()];
     const halves = add(transposeTimes(costates, moved), transposeTimes(massive, dE));
     const left = combine(2, halves, 1, transposeTimes(V, priced));
     const first = solve(symmetricPart(G ? add(left, form(shaken(G), costates)) : left));
@@ -156,13 +143,18 @@ function relativeResidual(data: RiccatiData, X: DenseMatrix): number {
  * and the last step tells the `error` that remains. `uncertainty` is what the rounding of the data adds.
  * Cost: O(n^3) a step, and two steps from a good start. @throws SINGULAR_EQUATION
  */
-export function newtonSolution(data: RiccatiData, start: DenseMatrix, side: Side): NewtonSolution {
+export function newtonSolution(
+  data: RiccatiData,
+  start: DenseMatrix,
+  side: Side,
+  frame?: Frame,
+): NewtonSolution {
   const { discrete } = data;
   let X = twofold(start);
   let obstacle: string | undefined;
   for (let [step, stalls, smallest] = [1, 0, Infinity]; ; step++) {
     const point = evaluate(data, X);
-    const { form, solve } = linearized(data, point);
+    const { form, solve } = linearized(data, point, frame);
     const isOnSide = form.eigenvalues.every((value) => liesOn(side, value, discrete));
     const poles = form.eigenvalues.map(({ re, im }) => complex(re + Number(discrete), im));
     // Steps without a limit wander, so the start tells best what is in the way.

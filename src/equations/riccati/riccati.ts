@@ -2,21 +2,28 @@
 import { DsysError, hasCode, warnIf, type Warning } from '../../../lib/errors.js';
 import { checkOptions, checkType, invalidArgument } from '../../arguments/checks.js';
 import { subtract, symmetricPart } from '../../linalg/arithmetic.js';
-import { at, identity, transpose, zeros } from '../../linalg/dense.js';
+import { at, hstack, identity, transpose, zeros } from '../../linalg/dense.js';
 import { readDense, requireShape, requireSquare, type MatrixInput } from '../../linalg/input.js';
 import { maxAbs } from '../../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { isSurelyInvertible } from '../../pencil/stability-region.js';
 import { requireFiniteSolution } from '../sylvester/linear-equation.js';
-import { noSolution, OUT_OF_REACH, type RiccatiData } from './equation.js';
+import { noSolution, OUT_OF_REACH, weightOf, weightsFor, type RiccatiData } from './equation.js';
 import { newtonSolution, type NewtonSolution } from './newton.js';
 import { starts } from './starts.js';
 
 export interface RiccatiEquation {
   readonly A: MatrixInput;
   readonly B: MatrixInput;
-  /** Symmetric; it may be indefinite. */
-  readonly Q: MatrixInput;
+  /** Symmetric; it may be indefinite. With `C` it may be left out. */
+  readonly Q?: MatrixInput | undefined;
+  /**
+   * Adds the cost |C x + D u|^2, that is C'C to Q, C'D to S and D'D to R, without rounding these products. At a high
+   * gain their rounding would outweigh the slow poles.
+   */
+  readonly C?: MatrixInput | undefined;
+  /** Only with `C`; by default zero. */
+  readonly D?: MatrixInput | undefined;
   /** Symmetric, by default the identity. It may be indefinite, and in discrete time singular. */
   readonly R?: MatrixInput | undefined;
   /** The cross term, by default zero. */
@@ -62,8 +69,8 @@ export function stabilizingRiccati(given: RiccatiData, antistabilizing = false):
   // The solution is unique and each candidate is checked, so a poor start can cost time but not the truth.
   for (const start of starts(given, side)) {
     try {
-      const { units, X } = start();
-      const found = newtonSolution(units.data, X, side);
+      const { units, X, frame } = start();
+      const found = newtonSolution(units.data, X, side, frame);
       if (found.error < (best?.error ?? Infinity))
         best = { ...found, X: units.solution(found.X), F: units.gain(found.F) };
       if (found.error < CONVERGED) break;
@@ -112,8 +119,22 @@ function readSymmetric(name: string, input: MatrixInput, size: number, reason: s
   );
 }
 
+/** [C D]. */
+function readOutputs(equation: RiccatiEquation, n: number, m: number): DenseMatrix | undefined {
+  if (equation.C === undefined) {
+    if (equation.D !== undefined) throw invalidArgument('D', 'left out unless C is given', equation.D);
+    return undefined;
+  }
+  const C = readDense('C', equation.C, n === 1 ? 'column' : 'row');
+  requireShape('C', C, C.rows, n, `A has ${n} rows`);
+  const D =
+    equation.D === undefined ? zeros(C.rows, m) : readDense('D', equation.D, m === 1 ? 'column' : 'row');
+  requireShape('D', D, C.rows, m, `C has ${C.rows} rows and B has ${m} columns`);
+  return hstack(C, D);
+}
+
 function readEquation(equation: RiccatiEquation, discrete: boolean): RiccatiData {
-  checkOptions('The Riccati equation', equation, ['A', 'B', 'Q', 'R', 'S', 'E', 'G']);
+  checkOptions('The Riccati equation', equation, ['A', 'B', 'Q', 'R', 'S', 'E', 'G', 'C', 'D']);
   const [A, B] = [readDense('A', equation.A), readDense('B', equation.B)];
   requireSquare('A', A);
   const [n, m] = [A.rows, B.cols];
@@ -132,9 +153,15 @@ function readEquation(equation: RiccatiEquation, discrete: boolean): RiccatiData
       'SINGULAR_MATRIX',
       'E is singular. Remove the algebraic equations first, with toStandardStateSpace or splitFiniteInfinite.',
     );
-  if (!discrete && m > 0 && !isSurelyInvertible(R))
+  const hasQ = equation.Q !== undefined || equation.C === undefined;
+  const Q = hasQ ? readSymmetric('Q', equation.Q as MatrixInput, n, states) : zeros(n, n);
+  const outputs = readOutputs(equation, n, m);
+  const weights = outputs ? weightsFor({ plain: weightOf({ Q, R, S }), outputs }, n) : { Q, R, S };
+  if (!Number.isFinite(maxAbs(weightOf(weights))))
+    throw new DsysError('OVERFLOW', "C' C or D' D overflows. Scale the cost.");
+  if (!discrete && m > 0 && !isSurelyInvertible(weights.R))
     throw new DsysError('SINGULAR_MATRIX', 'R is singular, which only discrete time allows.');
-  return { A, E, B, Q: readSymmetric('Q', equation.Q, n, states), R, S, G, discrete };
+  return { A, E, B, ...weights, G, discrete };
 }
 
 /**

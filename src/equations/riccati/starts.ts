@@ -1,25 +1,25 @@
 // Starts for Newton's method, the likeliest first. Each is tried only if those before it have failed.
 import { multiply, symmetricPart, transposeTimes } from '../../linalg/arithmetic.js';
 import { diagonalOf, upperPart } from '../../linalg/dense.js';
-import { solve } from '../../linalg/lu.js';
 import { powerOfTwo } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
-import { qr } from '../../linalg/qr.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { between } from '../sylvester/triangular-pencil.js';
+import { doublingSolution } from './doubling.js';
 import type { RiccatiData, Side } from './equation.js';
+import { inputFrame, type Frame } from './linearized.js';
 import { subspaceSolution } from './subspace.js';
 import { riccatiUnits, type ScaledRiccati } from './units.js';
 
 /** Cheap inputs make a few poles far faster than the rest. Units can tell those apart once B drives as few states. */
 function fromCompressedInputs(data: RiccatiData, side: Side): DenseMatrix {
   const { A, E, B, Q, S, G } = data;
-  const V = qr(E ? solve(E, B) : B).basis(A.rows);
-  const W = E ? qr(multiply(E, V)).basis() : V;
+  const { V, W } = inputFrame(data);
   const turned = (left: DenseMatrix, M: DenseMatrix, right = left) =>
     transposeTimes(left, multiply(M, right));
   const units = riccatiUnits({
-    ...data,
+    discrete: data.discrete,
+    R: data.R,
     A: turned(W, A, V),
     E: E && upperPart(turned(W, E, V)),
     B: upperPart(transposeTimes(W, B)),
@@ -30,7 +30,7 @@ function fromCompressedInputs(data: RiccatiData, side: Side): DenseMatrix {
   return symmetricPart(between(W, units.solution(subspaceSolution(units.data, side)), W));
 }
 
-type Start = { units: ScaledRiccati; X: DenseMatrix };
+type Start = { units: ScaledRiccati; X: DenseMatrix; frame?: Frame };
 
 /** Each throws SINGULAR_EQUATION if it finds nothing. */
 export function starts(given: RiccatiData, side: Side): (() => Start)[] {
@@ -45,8 +45,14 @@ export function starts(given: RiccatiData, side: Side): (() => Start)[] {
   }
   return [
     first,
-    () => ({ units: balanced, X: fromCompressedInputs(balanced.data, side) }),
+    () => ({
+      units: balanced,
+      X: fromCompressedInputs(balanced.data, side),
+      frame: inputFrame(balanced.data),
+    }),
     () => resized(first()),
+    () => ({ units: balanced, X: doublingSolution(balanced.data, side) }),
+    () => ({ units: balanced, X: doublingSolution(balanced.data, side), frame: inputFrame(balanced.data) }),
     // Where inputs and weights are both weak, the weights alone set X on stable poles, and the inputs on unstable ones.
     () => plain(riccatiUnits(given, { ignored: 'G' })),
     () => plain(riccatiUnits(given, { ignored: 'Q' })),

@@ -90,6 +90,7 @@ export function riccatiUnits(
     (price, k) =>
       1 / powerOfTwo(Math.max(reach[k] / rate, cross[k] / rate, Math.sqrt(Math.abs(price) / rate))),
   );
+  const both = [...cols, ...inputs];
   return {
     data: {
       ...scalePencil(given, { rows, cols }),
@@ -99,6 +100,10 @@ export function riccatiUnits(
       S: scaleColumns(S, inputs),
       G: given.G && scaleBy(rows, given.G, rows),
       discrete: given.discrete,
+      cost: given.cost && {
+        plain: scaleBy(both, given.cost.plain, both),
+        outputs: scaleColumns(given.cost.outputs, both),
+      },
     },
     states: cols,
     solution: (X) => scaleBy(rows, X, rows),

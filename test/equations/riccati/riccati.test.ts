@@ -116,6 +116,9 @@ test('says why there is no solution', () => {
   expectError(() => solveRiccati({ A: 0, B: 1, Q: 0 }), 'SINGULAR_EQUATION', /boundary/);
   expectError(() => solveRiccati({ A: 1, B: 1, Q: 1, R: 0 }), 'SINGULAR_MATRIX', /R is singular/);
   expectError(() => solveRiccati({ A: 1, B: 1, Q: 1, E: 0 }), 'SINGULAR_MATRIX', /E is singular/);
+  expectError(() => solveRiccati({ A: 1, B: 1, Q: 1, D: 1 }), 'INVALID_ARGUMENT', /unless C/);
+  expectError(() => solveRiccati({ A: 1, B: 1, C: [[1, 2]] }), 'SIZE_MISMATCH', /C/);
+  expectError(() => solveRiccati({ A: 1, B: 1, C: 1e200 }), 'OVERFLOW', /Scale the cost/);
   const lopsided = {
     A: identity(2),
     B: identity(2),
