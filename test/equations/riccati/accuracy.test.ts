@@ -5,9 +5,9 @@ import { readDense } from '../../../src/linalg/input.js';
 import { seededRandom } from '../../../src/linalg/random.js';
 import { EPS } from '../../../src/linalg/types.js';
 import { lqr, ss } from '../../../src/matlab/index.js';
-import { expectClose, largestDifference, largestEntry, rowsOf } from '../../support/oracle.js';
+import { expectClose, expectError, largestDifference, largestEntry, rowsOf } from '../../support/oracle.js';
 import { exactRiccati } from './exact.js';
-import { by, carex, darex, diag, eye, grid, last, shift } from './examples.js';
+import { by, carex, darex, diag, eye, grid, last, onBoundary, shift } from './examples.js';
 
 /** Each entry against the costs of its own two states, which is the same in all units. */
 function expectEntries(actual, expected: number[][], tolerance: number) {
@@ -29,6 +29,10 @@ describe.each([
     // A change of 1e-12 in the data of these two puts poles on the imaginary axis.
     expect(warnings).toHaveLength(Number(!discrete && ['2.5 (0.000001)', '2.8 (0.000001)'].includes(name)));
   });
+});
+
+test('CAREX 2.5 has no stabilizing solution at the parameter 0', () => {
+  expectError(() => solveRiccati(onBoundary), 'SINGULAR_EQUATION', /stability boundary/);
 });
 
 test('the exact solver agrees with closed forms and with SLICOT', () => {
@@ -115,6 +119,32 @@ test.each(Object.keys(families))('%s, in any units', (name) => {
     );
     expect(warnings).toEqual([]);
   }
+});
+
+test.each([false, true])('the cost of one output at a high gain (discrete: %s)', (discrete) => {
+  for (let seed = 1; seed <= 12; seed++) {
+    const [random, n] = [seededRandom(seed), 2 + (seed % 4)];
+    const [A, B] = [grid(n, n, random.normal), grid(n, 1, random.normal)];
+    // Short entries have exact products, so the exact solver gets the same equation.
+    const [C, D] = [grid(1, n, () => 2 ** (8 + seed) * Math.round(1e4 * random.normal()))[0], seed % 3];
+    const [Q, S] = [grid(n, n, (i, j) => C[i] * C[j]), grid(n, 1, (i) => C[i] * D)];
+    const exact = exactRiccati({ A, B, Q, S, R: diag(1 + D * D) }, discrete);
+    const { X, F, warnings } = solveRiccati({ A, B, C, D }, { discrete });
+    expectEntries(X, exact.X, 1e-12);
+    expectClose(F, exact.F, 1e-12);
+    expect(warnings).toEqual([]);
+  }
+});
+
+test('two cheap inputs that act alike share the work by their prices', () => {
+  const equation = {
+    A: by(3, 2.1, 2.3, 0, 0, 0, -3.4, 0, -0.3, 0),
+    B: by(2, 0, 0, 0, 0, -415, 18.7),
+    Q: diag(9e5, 1e3, 1e-3),
+    R: diag(5e-4, 0.3),
+  };
+  const [{ F }, exact] = [solveRiccati(equation, { discrete: true }), exactRiccati(equation, true)];
+  rowsOf(F).forEach((row, i) => expectClose(row, exact.F[i], 1e-13));
 });
 
 test.each([-1e-8, 1e-8, -1e-30, 0])('a plant far slower than its closed loop: a = %d', (A) => {

@@ -1,4 +1,8 @@
 // The examples of CAREX and DAREX (Benner, Laub and Mehrmann) that formulas define, under their numbers there.
+// Each family includes the collection's own parameter, but for the sizes of 3.1, 4.2 and 4.3, and for `onBoundary`.
+import { matrix } from '../../../src/index.js';
+import { solve } from '../../../src/linalg/lu.js';
+import { rowsOf } from '../../support/oracle.js';
 
 export const grid = (rows: number, cols: number, entry): number[][] =>
   Array.from({ length: rows }, (_, i) => Array.from({ length: cols }, (_, j) => Number(entry(i, j))));
@@ -46,6 +50,27 @@ function springs(count: number) {
   };
 }
 
+/** A rod in linear finite elements, heated and observed on [0.2, 0.3], with the mass matrix divided out. */
+function rod(n: number) {
+  const h = 1 / (n + 1);
+  const band = (middle, side) =>
+    matrix(grid(n, n, (i, j) => (i === j ? middle : Math.abs(i - j) === 1 && side)));
+  const areaTo = (t) => (Math.abs(t) < 1 ? t - (t * Math.abs(t)) / 2 : Math.sign(t) / 2);
+  const load = grid(n, 1, (i) => h * (areaTo(0.3 / h - i - 1) - areaTo(0.2 / h - i - 1)));
+  const [A, B] = [band(-0.02 / h, 0.01 / h), matrix(load)].map((M) =>
+    rowsOf(solve(band((2 * h) / 3, h / 6), M)),
+  );
+  return { A, B, Q: grid(n, n, (i, j) => load[i][0] * load[j][0]) };
+}
+
+const hinf = (e: number) => ({
+  A: by(2, 3 - e, 1, 4, 2 - e),
+  B: by(1, 1, 1),
+  Q: by(2, 4 * e - 11, 2 * e - 5, 2 * e - 5, 2 * e - 2),
+});
+/** CAREX 2.5 at its own parameter: the closed loop of its only real solution has the poles i and -i. */
+export const onBoundary = hinf(0);
+
 const laub = { A: by(2, 4, 3, -4.5, -3.5), B: by(1, 1, -1), Q: by(2, 9, 6, 6, 4) };
 const family = (name: string, values: number[], make) =>
   values.map((e) => ({ name: `${name} (${e})`, ...make(e) }));
@@ -61,13 +86,9 @@ export const carex = [
     Q: by(2, 100, 1e3, 1e3, 1e4),
     R: by(2, 1 + e, 1, 1, 1),
   })),
-  ...family('2.3', [1, 1e7, 1e14], (e) => ({ A: by(2, 0, e, 0, 0), B: last(2), Q: eye(2) })),
+  ...family('2.3', [1, 1e6, 1e14], (e) => ({ A: by(2, 0, e, 0, 0), B: last(2), Q: eye(2) })),
   ...family('2.4', [1, 1e-7], (e) => ({ A: by(2, 1 + e, 1, 1, 1 + e), B: eye(2), Q: eye(2, e * e) })),
-  ...family('2.5', [1, 1e-3, 1e-6], (e) => ({
-    A: by(2, 3 - e, 1, 4, 2 - e),
-    B: by(1, 1, 1),
-    Q: by(2, 4 * e - 11, 2 * e - 5, 2 * e - 5, 2 * e - 2),
-  })),
+  ...family('2.5', [1, 1e-3, 1e-6], hinf),
   ...family('2.6', [1, 1e6, 1e8], (e) => ({
     A: reflected(e, 2 * e, 3 * e),
     B: eye(3),
@@ -87,8 +108,11 @@ export const carex = [
   ...family('3.1', [5], vehicles),
   ...family('3.2', [64], circulant),
   ...family('4.1', [21], (n) => ({ A: shift(n), B: last(n), Q: grid(n, n, (i, j) => i + j === 0) })),
+  ...family('4.2', [12], rod),
   ...family('4.3', [5], springs),
 ];
+
+const twoOutputs = by(6, 1, 1, 0, 0, 0, 0, 0, 0, 0, 1, -1, 0);
 
 export const darex = [
   { name: '1.1', A: by(2, 2, -1, 1, 0), B: by(1, 1, 0), Q: diag(0, 1), R: diag(0) },
@@ -103,10 +127,18 @@ export const darex = [
   { name: '1.3', A: shift(2), B: last(2), Q: by(2, 1, 2, 2, 4) },
   {
     name: '1.4',
-    A: by(3, 0, 0.1, 0, 0, 0, 0.1, 0, 0, 0),
+    A: by(3, 0, 0.1, 0, 0, 0, 0.01, 0, 0, 0),
     B: by(2, 1, 0, 0, 0, 0, 1),
     Q: diag(1e5, 1e3, -10),
     R: diag(0, 1),
+  },
+  {
+    name: '1.9',
+    A: grid(6, 6, (i, j) => j === i + 1 && j !== 3),
+    B: grid(6, 2, (i, j) => i === 3 * j + 2),
+    Q: grid(6, 6, (i, j) => twoOutputs.reduce((sum, row) => sum + row[i] * row[j], 0)),
+    R: diag(3, 1),
+    S: grid(6, 2, (i, j) => j === 0 && twoOutputs[0][i] + twoOutputs[1][i]),
   },
   ...family('2.1', [1, 1e6, 1e12], (e) => ({ ...laub, R: diag(e) })),
   ...family('2.2', [1, 1e6], (e) => ({
