@@ -1,15 +1,16 @@
 // The proper Gramians of a large sparse system, as low-rank factors.
 import { DsysError } from '../../../lib/errors.js';
 import { checkChoice, checkOptions } from '../../arguments/checks.js';
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { scale, scaleBy } from '../../linalg/arithmetic.js';
 import { formatComplex } from '../../linalg/complex.js';
 import { zeros } from '../../linalg/dense.js';
 import { compressFactor } from '../../linalg/qr.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
 import { toStateSpace, type System } from '../../systems/any-system.js';
 import { dualOperator } from '../../systems/operator/operator.js';
 import { pencilOperator } from '../../systems/operator/pencil.js';
-import { isDiscrete } from '../../systems/state-space/system.js';
+import { isDiscrete, makeSystem } from '../../systems/state-space/system.js';
 import { StableSplit } from '../sparse-spectrum/unstable-modes.js';
 import {
   iterationKeys,
@@ -65,8 +66,12 @@ export function lowRankGramian(system: System, options: LowRankGramianOptions = 
   const nothing = { factor: zeros(original.states, 0), converged: true, iterations: 0, history: [] };
   if (original.states === 0) return withEvidence(nothing, 0, limits, '');
 
-  return disposing(pencilOperator(original), (primal) => {
-    const isDual = gramian === 'observability';
+  // The factor is proportional to the port, whose square might leave the range of doubles.
+  const isDual = gramian === 'observability';
+  const port = isDual ? 'C' : 'B';
+  const size = powerOfTwo(maxAbs(original[port]));
+  const even = makeSystem({ ...original, [port]: scale(1 / size, original[port]) }, original);
+  return disposing(pencilOperator(even), (primal) => {
     const operator = isDual ? dualOperator(primal) : primal;
     const split = new StableSplit(operator);
     requireStable(split);
@@ -85,7 +90,7 @@ export function lowRankGramian(system: System, options: LowRankGramianOptions = 
     if (!solution.converged) requireStable(probeStability(operator).split);
     const Z = compressFactor(solution.factor, NEGLIGIBLE_COLUMN);
     return withEvidence(
-      { ...solution, factor: scaleBy(isDual ? primal.scaling.rows : primal.scaling.cols, Z) },
+      { ...solution, factor: scale(size, scaleBy(isDual ? primal.scaling.rows : primal.scaling.cols, Z)) },
       residualNorm(continuous, Z) / gramNorm(continuous.B),
       limits,
       `try the method ${method === 'adi' ? 'rational-krylov' : 'adi'}`,
