@@ -14,10 +14,12 @@ import {
 import { stabilizingRiccati } from '../equations/riccati/riccati.js';
 import { eigenvaluesNear } from '../equations/sparse-spectrum/eigen-search.js';
 import { StableSplit } from '../equations/sparse-spectrum/unstable-modes.js';
+import { requireFiniteSolution } from '../equations/sylvester/linear-equation.js';
 import {
   multiply,
   negate,
   reciprocals,
+  scale,
   scaleColumns,
   subtract,
   transposeTimes,
@@ -25,6 +27,7 @@ import {
 import { complex, divide, modulus } from '../linalg/complex.js';
 import { identity, rowRange, transpose, vstack, zeros } from '../linalg/dense.js';
 import { solve } from '../linalg/lu.js';
+import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import { disposing } from '../linalg/sparse-combination.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import { stabilityMargin } from '../pencil/stability-region.js';
@@ -35,6 +38,7 @@ import { toStateSpace, type System } from '../systems/any-system.js';
 import { feedbackOperator } from '../systems/operator/derived.js';
 import type { Operator } from '../systems/operator/operator.js';
 import { pencilOperator, type PencilOperator } from '../systems/operator/pencil.js';
+import { makeSystem } from '../systems/state-space/system.js';
 
 export interface StabilizingFeedback {
   /** The feedback u = F x. It does not act on the part of the state that the constraints fix. */
@@ -122,11 +126,14 @@ export function bernoulliFeedback(
   options: Pick<RiccatiFeedbackOptions, 'onProgress'> = {},
 ): StabilizingFeedback {
   checkOptions('bernoulliFeedback', options, ['onProgress']);
-  return withOperator(system, (operator) => {
+  // The size of B only divides the gain, and its square might leave the range of doubles.
+  const given = toStateSpace(system);
+  const unit = 1 / powerOfTwo(maxAbs(given.B));
+  return withOperator(makeSystem({ ...given, B: scale(unit, given.B) }, given), (operator) => {
     const { gain, poles } = bernoulliGain(probeStability(operator, options.onProgress).split);
     const result = checked(operator, gain, poles, options.onProgress);
     if (!result) throw notStabilized();
-    return result;
+    return { ...result, F: requireFiniteSolution(scale(unit, result.F)) };
   });
 }
 

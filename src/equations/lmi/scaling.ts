@@ -1,7 +1,7 @@
 // Scalings of the rows of each inequality and of the unknowns, so that a margin means the same in every direction.
-import { scaleBy } from '../../linalg/arithmetic.js';
+import { divideColumns, scaleBy } from '../../linalg/arithmetic.js';
 import { range } from '../../linalg/dense.js';
-import { powerOfTwo } from '../../linalg/norms.js';
+import { columnNorms, powerOfTwo } from '../../linalg/norms.js';
 import { homogenized, type Inequality } from './operator.js';
 import type { Program } from './problem.js';
 
@@ -113,10 +113,18 @@ export function scaleProgram(program: Program, { rows, unknowns }: LmiScaling): 
   return {
     unknowns: program.unknowns,
     cost: program.cost?.map((weight, k) => weight * unknowns[k]),
-    inequalities: program.inequalities.map(({ constant, G, dyads }, k) => ({
-      constant: scaleBy(rows[k], constant, rows[k]),
-      G: scaleBy(rows[k], G),
-      dyads: dyads.map((dyad) => ({ ...dyad, weight: dyad.weight * unknowns[dyad.unknown] })),
-    })),
+    inequalities: program.inequalities.map(({ constant, G, dyads }, k) => {
+      // The solver squares G, so its sizes go into the weights, which the unknowns' factors bring near 1.
+      const scaled = scaleBy(rows[k], G);
+      const heights = columnNorms(scaled).map((norm) => norm && powerOfTwo(norm));
+      return {
+        constant: scaleBy(rows[k], constant, rows[k]),
+        G: divideColumns(scaled, heights),
+        dyads: dyads.map((dyad) => ({
+          ...dyad,
+          weight: dyad.weight * (heights[dyad.u] * heights[dyad.v] * unknowns[dyad.unknown]),
+        })),
+      };
+    }),
   };
 }

@@ -1,12 +1,13 @@
 // Starts for Newton's method, the likeliest first. Each is tried only if those before it have failed.
+import { DsysError, unless } from '../../../lib/errors.js';
 import { multiply, symmetricPart, transposeTimes } from '../../linalg/arithmetic.js';
 import { diagonalOf, upperPart } from '../../linalg/dense.js';
-import { powerOfTwo } from '../../linalg/norms.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { between } from '../sylvester/triangular-pencil.js';
 import { doublingSolution } from './doubling.js';
-import type { RiccatiData, Side } from './equation.js';
+import { weightOf, type RiccatiData, type Side } from './equation.js';
 import { inputFrame, type Frame } from './linearized.js';
 import { subspaceSolution } from './subspace.js';
 import { riccatiUnits, type ScaledRiccati } from './units.js';
@@ -30,12 +31,22 @@ function fromCompressedInputs(data: RiccatiData, side: Side): DenseMatrix {
   return symmetricPart(between(W, units.solution(subspaceSolution(units.data, side)), W));
 }
 
+/** @throws OVERFLOW */
+function balancedUnits(given: RiccatiData): ScaledRiccati {
+  const units = unless(['NOT_FINITE', 'OVERFLOW'], () => riccatiUnits(given));
+  if (units && Number.isFinite(maxAbs(units.data.B) + maxAbs(weightOf(units.data)))) return units;
+  throw new DsysError(
+    'OVERFLOW',
+    'The terms of the Riccati equation leave the range of double precision. Choose other units.',
+  );
+}
+
 type Start = { units: ScaledRiccati; X: DenseMatrix; frame?: Frame };
 
 /** Each throws SINGULAR_EQUATION if it finds nothing. */
 export function starts(given: RiccatiData, side: Side): (() => Start)[] {
   const plain = (units: ScaledRiccati) => ({ units, X: subspaceSolution(units.data, side) });
-  const balanced = riccatiUnits(given);
+  const balanced = balancedUnits(given);
   const first = once(() => plain(balanced));
   // A subspace holds X to rounding relative to 1, so states with a far larger cost get smaller units.
   function resized({ units, X }: Start): Start {
