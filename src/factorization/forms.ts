@@ -1,4 +1,5 @@
 // Changes of the coordinates of a system: scaling, and the orthogonal forms that come from factorizations of E.
+import { unless, warnIf, type Warning } from '../../lib/errors.js';
 import { multiply } from '../linalg/arithmetic.js';
 import { identity } from '../linalg/dense.js';
 import { qr, rq } from '../linalg/qr.js';
@@ -7,7 +8,7 @@ import type { DenseMatrix } from '../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../pencil/balance.js';
 import { toStateSpace, type System } from '../systems/any-system.js';
 import { denseArgument } from '../systems/dense-argument.js';
-import { verify, type Verified } from '../systems/identity-checks.js';
+import { GOOD_RESIDUAL, verify, type Verified } from '../systems/identity-checks.js';
 import { svdCoordinates, type SvdRanks } from '../systems/minimal/svd-coordinates.js';
 import { rankReferencesOf } from '../systems/minimal/unobservable.js';
 import { makeSystem, massMatrix, type DenseSystem, type StateSpace } from '../systems/state-space/system.js';
@@ -37,21 +38,34 @@ export function balanceDescriptor(system: System): PencilScaling & { model: Stat
   return { model: makeSystem(scaleRealization(given, scaling), given), ...scaling };
 }
 
+/** A form that needs no rank decision. It warns if uneven units have let rounding change the transfer function. */
+export interface TriangularForm extends OrthogonalForm {
+  readonly warnings: Warning[];
+}
+
+function checked(form: OrthogonalForm, given: DenseSystem): TriangularForm {
+  // A singular pencil has these forms too, but no values to compare.
+  const change = unless(['ILL_CONDITIONED'], () => transferMismatch(form.model, given)) ?? 0;
+  const message = `${UNCHANGED} holds only to a relative error of ${change.toExponential(1)} at the sample points.`;
+  return { ...form, warnings: warnIf(change > GOOD_RESIDUAL, 'ILL_CONDITIONED', message) };
+}
+
 /** Makes E upper triangular by turning the equations; Z is the identity. Cost: O(n^3). */
-export function qrForm(system: System): OrthogonalForm {
+export function qrForm(system: System): TriangularForm {
   const given = denseArgument('qrForm', system, {});
   const factors = qr(massMatrix(given));
   const [A, B] = [given.A, given.B].map(factors.applyTransposed);
   const model = makeSystem({ ...given, A, E: given.E && factors.R, B }, given);
-  return { model, Q: factors.basis(), Z: identity(given.states) };
+  return checked({ model, Q: factors.basis(), Z: identity(given.states) }, given);
 }
 
 /** Makes E upper triangular by turning the states; Q is the identity. Cost: O(n^3). */
-export function rqForm(system: System): OrthogonalForm {
+export function rqForm(system: System): TriangularForm {
   const given = denseArgument('rqForm', system, {});
   const { T, Z } = rq(massMatrix(given));
   const [A, C] = [given.A, given.C].map((M) => multiply(M, Z));
-  return { model: makeSystem({ ...given, A, E: given.E && T, C }, given), Q: identity(given.states), Z };
+  const model = makeSystem({ ...given, A, E: given.E && T, C }, given);
+  return checked({ model, Q: identity(given.states), Z }, given);
 }
 
 /**

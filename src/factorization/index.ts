@@ -1,4 +1,12 @@
-export { balanceDescriptor, qrForm, rqForm, svdForm, type OrthogonalForm, type SvdForm } from './forms.js';
+export {
+  balanceDescriptor,
+  qrForm,
+  rqForm,
+  svdForm,
+  type OrthogonalForm,
+  type SvdForm,
+  type TriangularForm,
+} from './forms.js';
 export { controllabilityForm, observabilityForm, type StaircaseForm } from './staircase-forms.js';
 export { conjugate } from './conjugate.js';
 export {
