@@ -13,11 +13,8 @@ const MOST_POINTS = 6;
 /** Keeps a point off a pole that lies on the boundary. */
 const DETUNING = 1.0731;
 
-/**
- * `boundaryPoints` of a balanced system and, unless E is singular, points at the frequencies of its poles: an error in a
- * slow pole shows nowhere else. Cost: O(n^3).
- */
-export function checkPoints(system: Realization, discrete: boolean): Complex[] {
+/** Points of the boundary at the frequencies of the poles, unless E is singular. Cost: O(n^3). */
+export function polePoints(system: Realization, discrete: boolean): Complex[] {
   const poles = system.E
     ? isSurelyInvertible(system.E)
       ? eigenvalues(balancePencil(system))
@@ -28,8 +25,12 @@ export function checkPoints(system: Realization, discrete: boolean): Complex[] {
     .filter((rate) => rate > 0 && rate < (discrete ? 2 : Infinity))
     .sort((a, b) => a - b);
   const octaves = new Map(rates.map((rate) => [Math.round(Math.log2(rate)), DETUNING * rate]));
-  const own = thinned([...octaves.values()], MOST_POINTS).map((rate) =>
+  return thinned([...octaves.values()], MOST_POINTS).map((rate) =>
     discrete ? complex(Math.cos(rate), Math.sin(rate)) : complex(0, rate),
   );
-  return [...boundaryPoints(system, discrete), ...own];
+}
+
+/** `boundaryPoints` of a balanced system, and `polePoints`: an error in a slow pole shows nowhere else. */
+export function checkPoints(system: Realization, discrete: boolean): Complex[] {
+  return [...boundaryPoints(system, discrete), ...polePoints(system, discrete)];
 }

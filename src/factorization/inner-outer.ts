@@ -26,7 +26,6 @@ import {
   innerMismatch,
   mismatch,
   sampled,
-  sampledData,
   sampledProduct,
   verify,
   type Verified,
@@ -39,10 +38,12 @@ import {
   type DenseSystem,
   type Realization,
 } from '../systems/state-space/system.js';
+import { balanceRealization } from '../systems/transform/balance.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
 import { standardForm } from '../systems/transform/standard-form.js';
-import { checkPoints } from './check-points.js';
+import { checkPoints, polePoints } from './check-points.js';
 import { innerGain, withFeedback } from './gains.js';
+import { originalOf, type Original } from './original.js';
 
 export interface InnerOuterOptions extends RankOptions {
   /** Where the inner factor stands: G = Gi Go (the default), or G = Go Gi with Gi Gi~ = I. */
@@ -61,7 +62,6 @@ export interface InnerOuter extends RankEvidence, Verified {
 export interface Compression extends RankEvidence {
   readonly inner: Realization;
   readonly outer: Realization;
-  readonly residual: number;
 }
 
 interface CompressionOptions extends RankOptions {
@@ -141,23 +141,46 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   };
   const { F, H } = innerGain(range, options.discrete);
   const inner = withFeedback(range, F, H);
+  const factors = {
+    inner: system.E ? inner : standardForm(inner),
+    ...joinEvidence(judge.evidence(), staying.evidence),
+  };
+  // A constant inner factor only turns the outputs, which spares G the rounding of the turns above.
+  if (inner.A.rows === 0)
+    return {
+      ...factors,
+      outer: { ...system, C: transposeTimes(inner.D, system.C), D: transposeTimes(inner.D, system.D) },
+    };
   const ports = timesTranspose(multiply(H, hstack(identity(rank), negate(F))), Y);
   const sizes = columnNorms(transpose(ports));
   const [C, D] = [columnRange(ports, 0, n), columnRange(ports, n)].map((M) => withoutRounding(M, sizes));
-
-  const points = checkPoints(G, options.discrete);
-  const [gi, go] = [sampled(inner, points), sampledData({ ...G, C, D }, points)];
-  const data = sampledData(scalePorts(G, reciprocals(outputs)), points);
   return {
-    inner: system.E ? inner : standardForm(inner),
+    ...factors,
     outer: {
       ...system,
       C: scaleColumns(C, reciprocals(states.cols)),
       D: scaleColumns(D, reciprocals(inputs)),
     },
-    residual: Math.max(innerMismatch(gi), mismatch(sampledProduct(gi, go), data)),
-    ...joinEvidence(judge.evidence(), staying.evidence),
   };
+}
+
+/** How far Gi is from inner, and Gi Go from G, whose input units are evened out as for the realization `G`. */
+function productResidual(
+  original: Original,
+  G: Realization,
+  factors: Pick<Compression, 'inner' | 'outer'>,
+  discrete: boolean,
+): number {
+  const { system, inputs } = normalizePencil(G);
+  const [inner, outer] = [factors.inner, scalePorts(factors.outer, undefined, inputs)].map((factor) =>
+    balanceRealization(factor),
+  );
+  const points = [...checkPoints(system, discrete), ...polePoints(inner, discrete)];
+  const gi = sampled(inner, points);
+  return Math.max(
+    innerMismatch(gi),
+    mismatch(sampledProduct(gi, sampled(outer, points)), original(points, undefined, inputs)),
+  );
 }
 
 /**
@@ -178,6 +201,13 @@ export function innerOuter(system: System, options: InnerOuterOptions = {}): Inn
   const trimmed = minimalForm(oriented(given), { ...shared, keepNondynamic: true });
   const factors = compressRows(trimmed.system, shared);
   const outer = minimalForm(factors.outer, shared);
+  const original = originalOf(system, given, side === 'right');
+  const residual = productResidual(
+    original,
+    trimmed.system,
+    { inner: factors.inner, outer: outer.system },
+    shared.discrete,
+  );
   const { rankDecision, warnings } = joinEvidence(trimmed, factors, outer);
   const { sampleTime, inputNames, outputNames } = given;
   const [first, second] = [
@@ -188,8 +218,8 @@ export function innerOuter(system: System, options: InnerOuterOptions = {}): Inn
     inner: makeSystem(oriented(factors.inner), side === 'left' ? first : second),
     outer: makeSystem(oriented(outer.system), side === 'left' ? second : first),
     rank: factors.inner.B.cols,
-    residual: factors.residual,
+    residual,
     rankDecision,
-    warnings: [...warnings, ...verify('The inner-outer factorization', factors.residual, rankTolerance)],
+    warnings: [...warnings, ...verify('The inner-outer factorization', residual, rankTolerance)],
   };
 }

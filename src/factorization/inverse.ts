@@ -1,6 +1,6 @@
 // Inverses from the system pencil.
 import { DsysError } from '../../lib/errors.js';
-import { addProduct, negate } from '../linalg/arithmetic.js';
+import { addProduct, negate, reciprocals } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
 import { block, columnRange, rowRange, setBlock, sum, transpose, zeros } from '../linalg/dense.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
@@ -32,6 +32,7 @@ import {
   type FreePoleOptions,
   type PoleRequest,
 } from './gains.js';
+import { originalOf, type Original } from './original.js';
 import { mirroredRealization } from './staircase-forms.js';
 
 export interface Inverse extends RankEvidence, Verified {
@@ -105,7 +106,7 @@ export function invertRealization(
   system: Realization,
   request: PoleRequest,
   options: RankOptions,
-): Omit<Inverse, 'model' | 'residual'> & { system: Realization; residual: number } {
+): Omit<Inverse, 'model' | 'residual'> & { system: Realization } {
   const { discrete } = request;
   const { system: G, inputs, outputs } = normalizePencil(system);
   const form = assembleKronecker(systemPencil(G), 'first', options);
@@ -114,18 +115,23 @@ export function invertRealization(
   const { parts } = form;
   const proper = parts.infiniteBlocks.every((size) => size === 1);
   const X = proper && !system.E ? standardForm(trimmed.system) : trimmed.system;
-
-  const points = samplePoints(G, discrete);
-  const [g, x] = [sampledData(G, points), sampledData(X, points)];
   return {
     system: scalePorts(X, inputs, outputs),
     rank: parts.normalRank - G.A.rows,
     fixedPoles: finiteEigenvalues(parts),
     freePoles: sum(parts.rightIndices) + sum(parts.leftIndices),
     proper,
-    residual: Math.max(mismatch(sampledProduct(g, x, g), g), mismatch(sampledProduct(x, g, x), x)),
     ...joinEvidence(parts, trimmed),
   };
+}
+
+/** How far G X G = G and X G X = X fail, in units that even out the ports of the realization `G`. */
+function inverseResidual(original: Original, G: Realization, X: Realization, discrete: boolean): number {
+  const { system, inputs, outputs } = normalizePencil(G);
+  const points = samplePoints(system, discrete);
+  const g = original(points, outputs, inputs);
+  const x = sampledData(scalePorts(X, reciprocals(inputs), reciprocals(outputs)), points);
+  return Math.max(mismatch(sampledProduct(g, x, g), g), mismatch(sampledProduct(x, g, x), x));
 }
 
 /**
@@ -143,6 +149,7 @@ export function inverse(system: System, options: RankOptions & FreePoleOptions =
   const request = readPoleRequest(options, discrete);
   const trimmed = minimalForm(given, { discrete, rankTolerance, keepNondynamic: true });
   const { system: X, ...found } = invertRealization(trimmed.system, request, { rankTolerance });
+  const residual = inverseResidual(originalOf(system, given), trimmed.system, X, discrete);
   const { rankDecision, warnings } = joinEvidence(trimmed, found);
   return {
     model: makeSystem(X, {
@@ -151,7 +158,8 @@ export function inverse(system: System, options: RankOptions & FreePoleOptions =
       outputNames: given.inputNames,
     }),
     ...found,
+    residual,
     rankDecision,
-    warnings: [...warnings, ...verify('G X G = G and X G X = X', found.residual, rankTolerance)],
+    warnings: [...warnings, ...verify('G X G = G and X G X = X', residual, rankTolerance)],
   };
 }

@@ -23,16 +23,16 @@ import { balanceRealization } from '../systems/transform/balance.js';
 import { conjugateRealization } from './conjugate.js';
 import { compressRows } from './inner-outer.js';
 import { invertRealization } from './inverse.js';
+import { originalOf, type Original } from './original.js';
 
 export interface PseudoInverse extends EquivalentModel {
   /** The normal rank of G. */
   readonly rank: number;
 }
 
-function penroseResidual(G: Realization, X: Realization, discrete: boolean): number {
-  const balanced = balanceRealization(G);
-  const points = boundaryPoints(balanced, discrete);
-  const [g, x] = [balanced, balanceRealization(X)].map((system) => sampledData(system, points));
+function penroseResidual(original: Original, G: Realization, X: Realization, discrete: boolean): number {
+  const points = boundaryPoints(balanceRealization(G), discrete);
+  const [g, x] = [original(points), sampledData(balanceRealization(X), points)];
   const [gx, xg] = [sampledProduct(g, x), sampledProduct(x, g)];
   return Math.max(
     mismatch(sampledProduct(gx, g), g),
@@ -75,7 +75,7 @@ export function pseudoInverse(system: System, options: RankOptions = {}): Pseudo
   const plain = given.inputs === given.outputs ? invert(trimmed.system) : undefined;
   const X = plain?.rank === given.inputs ? plain : throughCompressions();
 
-  const residual = penroseResidual(trimmed.system, X.system, discrete);
+  const residual = penroseResidual(originalOf(system, given), trimmed.system, X.system, discrete);
   const { rankDecision, warnings } = joinEvidence(trimmed, X);
   return {
     model: makeSystem(X.system, {

@@ -1,5 +1,5 @@
 // Spectral factors: stable W of minimum phase with a given W~ W.
-import { DsysError, hasCode } from '../../lib/errors.js';
+import { DsysError, unless } from '../../lib/errors.js';
 import type { EquivalentModel } from '../analysis/structure/realization.js';
 import { checkChoice, checkPositive } from '../arguments/checks.js';
 import {
@@ -12,9 +12,20 @@ import {
 } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { complexAdd, fromParts } from '../linalg/complex-matrix.js';
-import { block, blockDiagonal, columnRange, fromFunction, hstack, identity, zeros } from '../linalg/dense.js';
-import type { RankOptions } from '../linalg/rank.js';
+import {
+  block,
+  blockDiagonal,
+  columnRange,
+  fromFunction,
+  hstack,
+  identity,
+  sum,
+  zeros,
+} from '../linalg/dense.js';
+import { powerOfTwo } from '../linalg/norms.js';
+import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
+import type { Complex } from '../linalg/types.js';
 import { assembleKronecker } from '../pencil/kronecker-form.js';
 import { reorderSchur, schurForm } from '../pencil/schur.js';
 import { classifyEigenvalues } from '../pencil/stability-region.js';
@@ -25,11 +36,11 @@ import {
   mismatch,
   sampled,
   sampledAdjoint,
-  sampledData,
   sampledProduct,
   verify,
+  type Sampled,
 } from '../systems/identity-checks.js';
-import { minimalForm } from '../systems/minimal/minimal.js';
+import { minimalForm, type MinimalOptions } from '../systems/minimal/minimal.js';
 import {
   isDiscrete,
   makeSystem,
@@ -42,6 +53,7 @@ import { normalizePencil, scalePorts } from '../systems/transform/normalized.js'
 import { checkPoints } from './check-points.js';
 import { gainForWeight, withFeedback } from './gains.js';
 import { compressRows } from './inner-outer.js';
+import { originalOf } from './original.js';
 
 export interface SpectralFactorOptions extends RankOptions {
   /** Factors gamma^2 I - G~ G instead of G~ G. It must exceed the peak gain of G on the stability boundary. */
@@ -97,40 +109,74 @@ function withMirroredPoles(given: Realization, discrete: boolean, options: RankO
   };
 }
 
-/** W~ W = gamma^2 I - G~ G for a stable G with an invertible E. */
-function complementaryFactor(G: Realization, gamma: number, discrete: boolean): Realization {
-  const [n, outputs] = [G.A.rows, hstack(G.C, G.D)];
-  const weight = combine(
-    gamma ** 2,
-    blockDiagonal(zeros(n, n), identity(G.B.cols)),
-    -1,
-    transposeTimes(outputs, outputs),
+type Factor = RankEvidence & { readonly system: Realization };
+
+/** M G, with the square inner M that leaves no unstable poles, nor in discrete time any at infinity. */
+function stabilized(G: Realization, options: MinimalOptions) {
+  const { discrete, rankTolerance } = options;
+  const trimmed = minimalForm(transposeRealization(G), options);
+  const { system, degree, marginal, evidence } = withMirroredPoles(trimmed.system, discrete, {
+    rankTolerance,
+  });
+  const isDelayed = discrete && degree > 0;
+  const stable = minimalForm(isDelayed ? productOfParts(system, delay(G.C.rows, degree)) : system, options);
+  return {
+    system: transposeRealization(stable.system),
+    isBounded: !marginal && (discrete || degree === 0),
+    ...joinEvidence(trimmed, evidence, stable),
+  };
+}
+
+/** W~ W = G~ G. */
+function densityFactor(G: Realization, options: MinimalOptions): Factor {
+  const stable = stabilized(G, options);
+  const factors = compressRows(stable.system, options);
+  const W = minimalForm(factors.outer, options);
+  return { system: W.system, ...joinEvidence(stable, factors, W) };
+}
+
+/** W~ W = gamma^2 I - G~ G, if there is such a W. */
+function complementaryFactor(G: Realization, gamma: number, options: MinimalOptions): Factor | undefined {
+  const stable = stabilized(G, options);
+  if (!stable.isBounded) return undefined;
+  const N = stable.system;
+  const [n, outputs] = [N.A.rows, hstack(N.C, N.D)];
+  const price = blockDiagonal(zeros(n, n), identity(N.B.cols));
+  const weight = combine(gamma ** 2, price, -1, transposeTimes(outputs, outputs));
+  const gain = unless(['ILL_CONDITIONED', 'SINGULAR_EQUATION'], () =>
+    gainForWeight(N, weight, options.discrete),
   );
-  try {
-    const { F, H } = gainForWeight(G, weight, discrete);
-    return { ...G, C: negate(multiply(H, F)), D: H };
-  } catch (error) {
-    throw hasCode(error, 'ILL_CONDITIONED', 'SINGULAR_EQUATION') ? gammaTooSmall(gamma, error) : error;
-  }
+  if (!gain) return undefined;
+  const W = minimalForm({ ...N, C: negate(multiply(gain.H, gain.F)), D: gain.H }, options);
+  return { system: W.system, ...joinEvidence(stable, W) };
 }
 
-function gammaTooSmall(gamma: number, cause?: unknown): DsysError {
+function gammaTooSmall(gamma: number | undefined): DsysError {
   const message = `gamma is ${gamma}, but must exceed the peak gain of the system, which linfNorm gives.`;
-  return new DsysError('INVALID_ARGUMENT', message, { cause });
+  return new DsysError('INVALID_ARGUMENT', message);
 }
 
+/** Powers of two that keep the squares of G in range: one for all outputs, and without gamma one for each input. */
+function densityUnits(G: Realization, gamma: number | undefined): { inputs: Float64Array; output: number } {
+  const { inputs, outputs } = normalizePencil(G);
+  const middle = (units: Float64Array) => 2 ** Math.round(sum(units.map(Math.log2)) / units.length || 0);
+  if (gamma === undefined) return { inputs, output: middle(outputs) };
+  const input = middle(inputs);
+  return { inputs: inputs.fill(input), output: 1 / powerOfTwo(gamma * input) };
+}
+
+/** `data` are the values of G at `points`. */
 function densityResidual(
-  G: Realization,
+  data: Sampled,
   W: Realization,
+  points: readonly Complex[],
   gamma: number | undefined,
-  discrete: boolean,
 ): number {
-  const points = checkPoints(balanceRealization(G), discrete);
-  const [g, w] = [sampledData(balanceRealization(G), points), sampled(balanceRealization(W), points)].map(
-    (values) => sampledProduct(sampledAdjoint(values), values),
+  const [g, w] = [data, sampled(balanceRealization(W), points)].map((values) =>
+    sampledProduct(sampledAdjoint(values), values),
   );
   if (gamma === undefined) return mismatch(w, g);
-  const level = fromParts(identity(G.B.cols));
+  const level = fromParts(identity(W.B.cols));
   const sums = w.values.map((value, k) =>
     complexAdd(complexAdd(value, g.values[k]), level, complex(-(gamma ** 2))),
   );
@@ -152,33 +198,25 @@ export function spectralFactor(system: System, options: SpectralFactorOptions = 
   checkPositive('gamma', gamma);
   checkChoice('side', side, ['left', 'right']);
   const oriented = (some: Realization) => (side === 'right' ? some : transposeRealization(some));
-  // Without gamma, the units of the inputs pass through to W.
-  const { inputs } = normalizePencil(oriented(given));
-  if (gamma !== undefined) inputs.fill(1);
-  const [G, discrete] = [scalePorts(oriented(given), undefined, inputs), isDiscrete(given)];
-  const minimal = (some: Realization) => minimalForm(some, { discrete, rankTolerance });
+  const discrete = isDiscrete(given);
+  const { inputs, output } = densityUnits(oriented(given), gamma);
+  const outputs = new Float64Array(oriented(given).C.rows).fill(output);
+  const [G, level] = [
+    scalePorts(oriented(given), outputs, inputs),
+    gamma && gamma * (inputs[0] ?? 1) * output,
+  ];
+  const shared = { discrete, rankTolerance };
+  const W = level === undefined ? densityFactor(G, shared) : complementaryFactor(G, level, shared);
+  if (!W) throw gammaTooSmall(gamma);
 
-  const trimmed = minimal(transposeRealization(G));
-  const mirrored = withMirroredPoles(trimmed.system, discrete, { rankTolerance });
-  const causal = discrete && mirrored.degree > 0;
-  const stable = minimal(
-    causal ? productOfParts(mirrored.system, delay(G.C.rows, mirrored.degree)) : mirrored.system,
-  );
-  const N = transposeRealization(stable.system);
-  if (gamma !== undefined && (mirrored.marginal || (!discrete && mirrored.degree > 0)))
-    throw gammaTooSmall(gamma);
-  const factors =
-    gamma === undefined
-      ? compressRows(N, { discrete, rankTolerance })
-      : { outer: complementaryFactor(N, gamma, discrete), rankDecision: null, warnings: [] };
-  const W = minimal(factors.outer);
-
-  const residual = densityResidual(G, W.system, gamma, discrete);
-  const { rankDecision, warnings } = joinEvidence(trimmed, mirrored.evidence, stable, factors, W);
+  const points = checkPoints(balanceRealization(G), discrete);
+  const data = originalOf(system, given, side === 'left')(points, outputs, inputs);
+  const residual = densityResidual(data, W.system, points, level);
+  const { rankDecision, warnings } = W;
   const { sampleTime, inputNames, outputNames } = given;
   return {
     model: makeSystem(
-      oriented(scalePorts(W.system, undefined, reciprocals(inputs))),
+      oriented(scalePorts(W.system, new Float64Array(W.system.C.rows).fill(1 / output), reciprocals(inputs))),
       side === 'right' ? { sampleTime, inputNames } : { sampleTime, outputNames },
     ),
     residual,

@@ -36,7 +36,7 @@ export interface Verified {
 /** Residuals above the first get a warning, and those above the second an error. */
 export const [GOOD_RESIDUAL, USELESS_RESIDUAL] = [1e-7, 1e-3];
 /** A value below this fraction of the peak, or of the terms that cancel in it, is measured against that fraction. */
-const FLOOR = 1e-6;
+export const FLOOR = 1e-6;
 const POINT_COUNT = 4;
 
 /** Points off both axes, from the slowest to the fastest time scale of a balanced system. */

@@ -27,7 +27,7 @@ export interface Frame {
 }
 
 /** The frame in which B and E are upper triangular, so that each input drives one more state. */
-export function inputFrame({ E, B }: RiccatiData): Frame {
+export function inputFrame({ E, B }: Pick<RiccatiData, 'E' | 'B'>): Frame {
   const V = qr(E ? solve(E, B) : B).basis(B.rows);
   return { V, W: E ? qr(multiply(E, V)).basis() : V };
 }

@@ -9,13 +9,7 @@ import type { DenseMatrix } from '../../linalg/types.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
 import { centeredChains, combineChains, restrictToChain, type Chain } from '../../pencil/null-vectors.js';
 import type { PencilBlock } from '../../pencil/pencil-block.js';
-import {
-  mismatch,
-  sampled,
-  sampledData,
-  sampledProduct,
-  samplePoints,
-} from '../../systems/identity-checks.js';
+import { mismatch, sampled, sampledProduct, samplePoints } from '../../systems/identity-checks.js';
 import type { Realization } from '../../systems/state-space/system.js';
 import {
   normalizePencil,
@@ -24,6 +18,7 @@ import {
   type Normalized,
 } from '../../systems/transform/normalized.js';
 import { freePoleGain, withFeedback, type PoleRequest } from '../gains.js';
+import type { Original } from '../original.js';
 
 export interface NullSpace extends RankEvidence {
   /** The right singular part of the system pencil. It carries the outputs that were asked for. */
@@ -87,12 +82,13 @@ export function simpleBlocks(space: NullSpace): PencilBlock[] {
 
 /** The relative size of G N, in balanced units. */
 export function annihilationResidual(
-  { system, inputs }: Normalized,
+  original: Original,
+  { system, inputs, outputs }: Normalized,
   N: Realization,
   discrete: boolean,
 ): number {
   const points = samplePoints(system, discrete);
   return mismatch(
-    sampledProduct(sampledData(system, points), sampled(scalePorts(N, reciprocals(inputs)), points)),
+    sampledProduct(original(points, outputs, inputs), sampled(scalePorts(N, reciprocals(inputs)), points)),
   );
 }

@@ -1,5 +1,5 @@
 // Minimal polynomial bases of the null spaces of a transfer function.
-import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
+import { scale, scaleBy } from '../../linalg/arithmetic.js';
 import { at, fromFunction, range } from '../../linalg/dense.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
@@ -16,7 +16,6 @@ import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import {
   mismatch,
-  sampledData,
   sampledProduct,
   samplePoints,
   verify,
@@ -24,6 +23,7 @@ import {
 } from '../../systems/identity-checks.js';
 import { minimalForm } from '../../systems/minimal/minimal.js';
 import { isDiscrete, transposeRealization, type DenseSystem } from '../../systems/state-space/system.js';
+import { originalOf } from '../original.js';
 import { inputRows, nullSpaceOf } from './pencil.js';
 
 export interface PolynomialNullspace extends RankEvidence, Verified {
@@ -42,6 +42,7 @@ function asColumns(vectors: readonly DenseMatrix[], rows: number): PolynomialMat
 }
 
 function polynomialNullspace(
+  model: System,
   given: DenseSystem,
   left: boolean,
   { rankTolerance }: RankOptions,
@@ -57,11 +58,19 @@ function polynomialNullspace(
     scale(1 / columnNorms(vector)[vector.cols - 1], vector),
   );
 
-  const { system, inputs } = space.normalized;
+  const { system, inputs, outputs } = space.normalized;
   const points = samplePoints(system, discrete);
-  const data = sampledData(system, points);
+  const data = originalOf(model, given, left)(points, outputs, inputs);
   const residuals = vectors.map((vector) => {
-    const column = asColumns([scaleBy(reciprocals(inputs), vector)], inputs.length);
+    const column = asColumns(
+      [
+        scaleBy(
+          inputs.map((unit) => maxAbs(inputs) / unit),
+          vector,
+        ),
+      ],
+      inputs.length,
+    );
     const values = points.map((point) => matrixValueAt(column, point));
     return mismatch(sampledProduct(data, { values, sizes: values.map(maxAbs) }));
   });
@@ -84,10 +93,20 @@ function polynomialNullspace(
  * @throws ILL_CONDITIONED if N G is not zero at the sample points; OVERFLOW.
  */
 export function polynomialLeftNullspace(system: System, options: RankOptions = {}): PolynomialNullspace {
-  return polynomialNullspace(denseArgument('polynomialLeftNullspace', system, options), true, options);
+  return polynomialNullspace(
+    system,
+    denseArgument('polynomialLeftNullspace', system, options),
+    true,
+    options,
+  );
 }
 
 /** The dual of `polynomialLeftNullspace`: G N = 0, with columns of the least degrees. */
 export function polynomialRightNullspace(system: System, options: RankOptions = {}): PolynomialNullspace {
-  return polynomialNullspace(denseArgument('polynomialRightNullspace', system, options), false, options);
+  return polynomialNullspace(
+    system,
+    denseArgument('polynomialRightNullspace', system, options),
+    false,
+    options,
+  );
 }

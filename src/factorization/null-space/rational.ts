@@ -23,6 +23,7 @@ import {
   type Realization,
 } from '../../systems/state-space/system.js';
 import { readPoleRequest, type FreePoleOptions } from '../gains.js';
+import { originalOf } from '../original.js';
 import { annihilationResidual, basisOf, inputRows, nullSpaceOf, simpleBlocks } from './pencil.js';
 
 export interface NullspaceOptions extends RankOptions, FreePoleOptions {
@@ -47,7 +48,13 @@ export function outputRange(system: Realization, first: number, end?: number): R
   return { ...system, C: rowRange(system.C, first, end), D: rowRange(system.D, first, end) };
 }
 
-function nullspace(given: DenseSystem, left: boolean, extra: number, options: NullspaceOptions): Nullspace {
+function nullspace(
+  model: System,
+  given: DenseSystem,
+  left: boolean,
+  extra: number,
+  options: NullspaceOptions,
+): Nullspace {
   const oriented = (system: Realization) => (left ? transposeRealization(system) : system);
   const [name, channels] = left ? ['extraInputs', given.inputs] : ['extraOutputs', given.outputs];
   checkCount(name, extra);
@@ -71,7 +78,13 @@ function nullspace(given: DenseSystem, left: boolean, extra: number, options: Nu
       )
     : basisOf(space.block, request);
   const basis = outputRange(both, 0, G.B.cols);
-  const residual = annihilationResidual(space.normalized, basis, discrete);
+  const outputs = Float64Array.of(...space.normalized.outputs, ...new Float64Array(extra));
+  const residual = annihilationResidual(
+    originalOf(model, given, left),
+    { ...space.normalized, outputs },
+    basis,
+    discrete,
+  );
   const { rankDecision, warnings } = joinEvidence(trimmed, space);
   const { sampleTime, inputNames, outputNames } = given;
   const labeled = (system: Realization, names: readonly string[] | undefined) =>
@@ -103,7 +116,7 @@ export function leftNullspace(
   options: NullspaceOptions & { readonly extraInputs?: number } = {},
 ): Nullspace {
   const given = denseArgument('leftNullspace', system, options, ['simple', 'poles', 'stable', 'extraInputs']);
-  return nullspace(given, true, options.extraInputs ?? 0, options);
+  return nullspace(system, given, true, options.extraInputs ?? 0, options);
 }
 
 /** The dual of `leftNullspace`: G N = 0. With `extraOutputs` the system is [G; F], and `product` is F N. */
@@ -117,7 +130,7 @@ export function rightNullspace(
     'stable',
     'extraOutputs',
   ]);
-  return nullspace(given, false, options.extraOutputs ?? 0, options);
+  return nullspace(system, given, false, options.extraOutputs ?? 0, options);
 }
 
 /**
