@@ -33,7 +33,7 @@ import {
 import { balanceRealization } from '../systems/transform/balance.js';
 import { normalizePencil, scalePorts } from '../systems/transform/normalized.js';
 import { checkPoints } from './check-points.js';
-import { innerGain, readPoleRequest, withFeedback, type FreePoleOptions, type PoleRequest } from './gains.js';
+import { innerGain, readPoleRequest, type FreePoleOptions, type PoleRequest } from './gains.js';
 import { basisOf, inputRows, nullSpaceOf } from './null-space/pencil.js';
 import { outputRange } from './null-space/rational.js';
 import { originalOf, type Original } from './original.js';
@@ -111,8 +111,7 @@ function withCompressedInputs(system: Realization): Realization {
 function normalized(original: Original, graph: Realization, discrete: boolean) {
   const outputs = graph.C.rows - graph.B.cols;
   function attempt(system: Realization) {
-    const { F, H } = innerGain(system, discrete);
-    const factors = withFeedback(system, F, H);
+    const factors = innerGain(system, discrete).inner;
     const [N, M] = [outputRange(factors, 0, outputs), outputRange(factors, outputs)];
     const points = checkPoints(factors, discrete);
     const product = sampledProduct(original(points), sampledData(M, points));

@@ -1,15 +1,15 @@
 // The state feedbacks that move the free poles of a factor. Every system here has an invertible E.
-import { DsysError, type Warning } from '../../lib/errors.js';
+import { DsysError, unless, type Warning } from '../../lib/errors.js';
 import { checkType } from '../arguments/checks.js';
 import { placedGain } from '../equations/assignment/assign.js';
 import { weightsFor, type Cost } from '../equations/riccati/equation.js';
 import { stabilizingRiccati } from '../equations/riccati/riccati.js';
 import { add, addProduct, multiply, negate, scale, transposeTimes } from '../linalg/arithmetic.js';
 import { formatComplex } from '../linalg/complex.js';
-import { hstack, identity, vstack, zeros } from '../linalg/dense.js';
+import { diagonal, hstack, identity, vstack, zeros } from '../linalg/dense.js';
 import { readComplexList } from '../linalg/input.js';
 import { solveUpper, solveUpperRight } from '../linalg/lu.js';
-import { normBound } from '../linalg/norms.js';
+import { columnNorms, normBound } from '../linalg/norms.js';
 import { qr } from '../linalg/qr.js';
 import { cholesky } from '../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
@@ -43,7 +43,9 @@ export interface Gain {
 
 type WeightedGain = Gain & { readonly warnings: Warning[] };
 
-const [MAX_ROUNDS, INNER_ENOUGH] = [4, 1e-12];
+const [MAX_ROUNDS, INNER_ENOUGH] = [5, 1e-12];
+/** Covers the rounding of a weight whose small part is lost in its large one. The next round makes up for it. */
+const SLACK = 1e-12;
 
 export function readPoleRequest({ poles, stable = false }: FreePoleOptions, discrete: boolean): PoleRequest {
   checkType('stable', stable, 'boolean');
@@ -109,25 +111,30 @@ export function gainForWeight(system: Realization, W: DenseMatrix, discrete: boo
   return gainForCost(system, { plain: W, outputs: zeros(0, W.cols) }, discrete);
 }
 
-/** The gain for the cost |C x + D u|^2. */
-export function gainForOutputs(system: Realization, discrete: boolean): WeightedGain {
+/** The gain for the cost |C x + D u|^2, with the diagonal of that weight raised by the fraction `slack`. */
+export function gainForOutputs(system: Realization, discrete: boolean, slack = 0): WeightedGain {
   const outputs = hstack(system.C, system.D);
-  return gainForCost(system, { plain: zeros(outputs.cols, outputs.cols), outputs }, discrete);
+  const plain = diagonal(columnNorms(outputs).map((norm) => slack && slack * norm ** 2));
+  return gainForCost(system, { plain, outputs }, discrete);
 }
 
 /**
  * The gain with which a system without zeros on the stability boundary becomes inner. H comes from the square of the
  * outputs, so it may be rough at first; but it leaves a nearly inner system, for which the next gain is accurate.
  */
-export function innerGain(system: Realization, discrete: boolean): Gain {
+export function innerGain(system: Realization, discrete: boolean): Gain & { readonly inner: Realization } {
   let gain = firstGain(system, discrete);
+  let inner = withFeedback(system, gain.F, gain.H);
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    const closed = withFeedback(system, gain.F, gain.H);
-    if (round > 0 && innerMismatch(sampled(closed, checkPoints(closed, discrete))) < INNER_ENOUGH) break;
-    const { F, H } = gainForOutputs(closed, discrete);
+    if (round > 0 && innerMismatch(sampled(inner, checkPoints(inner, discrete))) < INNER_ENOUGH) break;
+    const { F, H } =
+      unless(['SINGULAR_EQUATION', 'ILL_CONDITIONED'], () => gainForOutputs(inner, discrete)) ??
+      gainForOutputs(inner, discrete, SLACK);
     gain = { F: add(gain.F, solveUpper(gain.H, F)), H: multiply(H, gain.H) };
+    // Closing the whole gain anew would bring back the rounding that this round has made up for.
+    inner = withFeedback(inner, F, H);
   }
-  return gain;
+  return { ...gain, inner };
 }
 
 /** Makes the columns of G orthonormal at infinity and C orthogonal to them, or in discrete time evens the inputs out. */

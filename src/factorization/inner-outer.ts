@@ -4,13 +4,14 @@ import {
   multiply,
   negate,
   reciprocals,
+  scale,
   scaleBy,
   scaleColumns,
   timesTranspose,
   transposeTimes,
 } from '../linalg/arithmetic.js';
-import { block, columnRange, hstack, identity, rowRange, transpose } from '../linalg/dense.js';
-import { columnNorms, normBound } from '../linalg/norms.js';
+import { block, columnRange, hstack, identity, rowRange, select, transpose } from '../linalg/dense.js';
+import { columnNorms, maxAbs, normBound } from '../linalg/norms.js';
 import { qr, rq } from '../linalg/qr.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { withoutRounding } from '../linalg/rounding.js';
@@ -42,7 +43,7 @@ import { balanceRealization } from '../systems/transform/balance.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
 import { standardForm } from '../systems/transform/standard-form.js';
 import { checkPoints, polePoints } from './check-points.js';
-import { innerGain, withFeedback } from './gains.js';
+import { innerGain } from './gains.js';
 import { originalOf, type Original } from './original.js';
 
 export interface InnerOuterOptions extends RankOptions {
@@ -102,6 +103,17 @@ function stayingPart(
 /** The zeros come from a pencil that several reductions have rounded, so this much more rounding may have moved them. */
 const ZERO_ERROR = 100;
 
+/**
+ * Turns the first `count` columns of Y, the inputs of the inner factor, so that each reaches no output at once that is
+ * larger than its own. Otherwise a small output would be the difference of large terms. `CD` is in the units `outputs`.
+ */
+function gradedInputs(Y: DenseMatrix, count: number, CD: DenseMatrix, outputs: Float64Array): DenseMatrix {
+  const largestFirst = [...outputs.keys()].sort((i, j) => outputs[i] - outputs[j]);
+  const inputs = columnRange(Y, 0, count);
+  const turn = qr(transpose(multiply(select(CD, largestFirst), inputs))).basis(count);
+  return hstack(multiply(inputs, turn), columnRange(Y, count));
+}
+
 /** G = Gi Go for an irreducible G. Go is on the states of G. Cost: O(n^3). */
 export function compressRows(system: Realization, options: CompressionOptions): Compression {
   const { system: G, states, inputs, outputs } = normalizePencil(system);
@@ -129,9 +141,13 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   const rows = multiply(image, complement(staying.Q));
   const others = multiply(free, complement(transposeTimes(free, multiply(silent, staying.Z))));
   const { T, Z } = rq(between(rows, others).E);
-  const [Y, rank] = [multiply(others, Z), others.cols - rows.cols];
+  const rank = others.cols - rows.cols;
+  const Y = gradedInputs(multiply(others, Z), rank, rowRange(S.A, n), outputs);
+  // Only the ratios of the outputs' units shape the inner factor.
+  const unit = Math.min(...outputs);
+  const weights = outputs.map((factor) => unit / factor);
   const rest = withoutRounding(between(rows, Y).A, norms.normA);
-  const seen = scaleBy(reciprocals(outputs), withoutRounding(multiply(rowRange(S.A, n), Y), norms.normA));
+  const seen = scaleBy(weights, withoutRounding(multiply(rowRange(S.A, n), Y), norms.normA));
   const range = {
     A: columnRange(rest, rank),
     E: withoutRounding(T, norms.normE),
@@ -139,8 +155,7 @@ export function compressRows(system: Realization, options: CompressionOptions): 
     C: columnRange(seen, rank),
     D: columnRange(seen, 0, rank),
   };
-  const { F, H } = innerGain(range, options.discrete);
-  const inner = withFeedback(range, F, H);
+  const { F, H, inner } = innerGain(range, options.discrete);
   const factors = {
     inner: system.E ? inner : standardForm(inner),
     ...joinEvidence(judge.evidence(), staying.evidence),
@@ -153,7 +168,9 @@ export function compressRows(system: Realization, options: CompressionOptions): 
     };
   const ports = timesTranspose(multiply(H, hstack(identity(rank), negate(F))), Y);
   const sizes = columnNorms(transpose(ports));
-  const [C, D] = [columnRange(ports, 0, n), columnRange(ports, n)].map((M) => withoutRounding(M, sizes));
+  const [C, D] = [columnRange(ports, 0, n), columnRange(ports, n)].map((M) =>
+    scale(1 / unit, withoutRounding(M, sizes)),
+  );
   return {
     ...factors,
     outer: {
@@ -164,22 +181,33 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   };
 }
 
-/** How far Gi is from inner, and Gi Go from G, whose input units are evened out as for the realization `G`. */
+/** How far Gi is from inner, and Gi Go from G, in units that even out the ports of the realization `G`. */
 function productResidual(
   original: Original,
   G: Realization,
   factors: Pick<Compression, 'inner' | 'outer'>,
   discrete: boolean,
 ): number {
-  const { system, inputs } = normalizePencil(G);
-  const [inner, outer] = [factors.inner, scalePorts(factors.outer, undefined, inputs)].map((factor) =>
-    balanceRealization(factor),
-  );
+  const { system, inputs, outputs } = normalizePencil(G);
+  const inner = balanceRealization(factors.inner);
   const points = [...checkPoints(system, discrete), ...polePoints(inner, discrete)];
-  const gi = sampled(inner, points);
+  const unit = Math.min(...outputs);
+  const outer = scalePorts(factors.outer, new Float64Array(inner.B.cols).fill(unit), inputs);
+  const { values } = sampledProduct(
+    sampled(
+      scalePorts(
+        inner,
+        outputs.map((factor) => factor / unit),
+      ),
+      points,
+    ),
+    sampled(balanceRealization(outer), points),
+  );
+  // Against G alone: the sizes of the factors would hide the loss of a small output.
+  const product = { values, sizes: values.map(maxAbs) };
   return Math.max(
-    innerMismatch(gi),
-    mismatch(sampledProduct(gi, sampled(outer, points)), original(points, undefined, inputs)),
+    innerMismatch(sampled(inner, points)),
+    mismatch(product, original(points, outputs, inputs)),
   );
 }
 

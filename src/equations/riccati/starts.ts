@@ -63,7 +63,6 @@ export function starts(given: RiccatiData, side: Side): (() => Start)[] {
     }),
     () => resized(first()),
     () => ({ units: balanced, X: doublingSolution(balanced.data, side) }),
-    () => ({ units: balanced, X: doublingSolution(balanced.data, side), frame: inputFrame(balanced.data) }),
     // Where inputs and weights are both weak, the weights alone set X on stable poles, and the inputs on unstable ones.
     () => plain(riccatiUnits(given, { ignored: 'G' })),
     () => plain(riccatiUnits(given, { ignored: 'Q' })),
