@@ -45,6 +45,7 @@ import { standardForm } from '../systems/transform/standard-form.js';
 import { checkPoints, polePoints } from './check-points.js';
 import { innerGain } from './gains.js';
 import { originalOf, type Original } from './original.js';
+import { fractionFactors } from './single-fraction.js';
 
 export interface InnerOuterOptions extends RankOptions {
   /** Where the inner factor stands: G = Gi Go (the default), or G = Go Gi with Gi Gi~ = I. */
@@ -181,6 +182,13 @@ export function compressRows(system: Realization, options: CompressionOptions): 
   };
 }
 
+function minimalFactors(system: Realization, options: CompressionOptions): Compression {
+  const trimmed = minimalForm(system, { ...options, keepNondynamic: true });
+  const factors = compressRows(trimmed.system, options);
+  const outer = minimalForm(factors.outer, options);
+  return { inner: factors.inner, outer: outer.system, ...joinEvidence(trimmed, factors, outer) };
+}
+
 /** How far Gi is from inner, and Gi Go from G, in units that even out the ports of the realization `G`. */
 function productResidual(
   original: Original,
@@ -217,7 +225,7 @@ function productResidual(
  * to a constant orthogonal matrix.
  *
  * Method: a Kronecker-like form sets apart the left singular structure and the unstable zeros, and one Riccati
- * equation of their size gives Gi. Cost: O(n^3).
+ * equation of their size gives Gi. A single tf or zpk has its roots mirrored instead. Cost: O(n^3).
  * @throws ILL_CONDITIONED if Gi is not inner or Gi Go is not G at the sample points.
  */
 export function innerOuter(system: System, options: InnerOuterOptions = {}): InnerOuter {
@@ -225,27 +233,22 @@ export function innerOuter(system: System, options: InnerOuterOptions = {}): Inn
   const { inner: side = 'left', rankTolerance } = options;
   checkChoice('inner', side, ['left', 'right']);
   const oriented = (some: Realization) => (side === 'left' ? some : transposeRealization(some));
-  const shared = { discrete: isDiscrete(given), rankTolerance };
-  const trimmed = minimalForm(oriented(given), { ...shared, keepNondynamic: true });
-  const factors = compressRows(trimmed.system, shared);
-  const outer = minimalForm(factors.outer, shared);
+  const discrete = isDiscrete(given);
+  const roots = fractionFactors(system, rankTolerance);
+  const { inner, outer, rankDecision, warnings } = roots
+    ? { inner: roots.inner(), outer: roots.outer(), ...joinEvidence() }
+    : minimalFactors(oriented(given), { discrete, rankTolerance });
   const original = originalOf(system, given, side === 'right');
-  const residual = productResidual(
-    original,
-    trimmed.system,
-    { inner: factors.inner, outer: outer.system },
-    shared.discrete,
-  );
-  const { rankDecision, warnings } = joinEvidence(trimmed, factors, outer);
+  const residual = productResidual(original, oriented(given), { inner, outer }, discrete);
   const { sampleTime, inputNames, outputNames } = given;
   const [first, second] = [
     { sampleTime, outputNames },
     { sampleTime, inputNames },
   ];
   return {
-    inner: makeSystem(oriented(factors.inner), side === 'left' ? first : second),
-    outer: makeSystem(oriented(outer.system), side === 'left' ? second : first),
-    rank: factors.inner.B.cols,
+    inner: makeSystem(oriented(inner), side === 'left' ? first : second),
+    outer: makeSystem(oriented(outer), side === 'left' ? second : first),
+    rank: inner.B.cols,
     residual,
     rankDecision,
     warnings: [...warnings, ...verify('The inner-outer factorization', residual, rankTolerance)],

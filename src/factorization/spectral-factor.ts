@@ -22,7 +22,7 @@ import {
   sum,
   zeros,
 } from '../linalg/dense.js';
-import { powerOfTwo } from '../linalg/norms.js';
+import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
 import type { Complex } from '../linalg/types.js';
@@ -54,6 +54,7 @@ import { checkPoints } from './check-points.js';
 import { gainForWeight, withFeedback } from './gains.js';
 import { compressRows } from './inner-outer.js';
 import { originalOf } from './original.js';
+import { fractionFactors } from './single-fraction.js';
 
 export interface SpectralFactorOptions extends RankOptions {
   /** Factors gamma^2 I - G~ G instead of G~ G. It must exceed the peak gain of G on the stability boundary. */
@@ -175,7 +176,11 @@ function densityResidual(
   const [g, w] = [data, sampled(balanceRealization(W), points)].map((values) =>
     sampledProduct(sampledAdjoint(values), values),
   );
-  if (gamma === undefined) return mismatch(w, g);
+  if (gamma === undefined) {
+    // An error in W enters the square times W itself, so the size of the data counts only once.
+    const moduli = g.values.map((value, k) => Math.sqrt(Math.max(maxAbs(value), w.sizes[k])));
+    return mismatch(w, { values: g.values, sizes: data.sizes.map((size, k) => size * moduli[k]) });
+  }
   const level = fromParts(identity(W.B.cols));
   const sums = w.values.map((value, k) =>
     complexAdd(complexAdd(value, g.values[k]), level, complex(-(gamma ** 2))),
@@ -189,7 +194,7 @@ function densityResidual(
  * orthogonal matrix.
  *
  * Method: an inner factor on the left mirrors the unstable poles. Then W is the outer factor or, with `gamma`, comes
- * from a Riccati equation. Cost: O(n^3).
+ * from a Riccati equation. Without `gamma`, a single tf or zpk has its roots mirrored instead. Cost: O(n^3).
  * @throws INVALID_ARGUMENT if `gamma` is too small; ILL_CONDITIONED if the identity fails at the sample points.
  */
 export function spectralFactor(system: System, options: SpectralFactorOptions = {}): EquivalentModel {
@@ -206,7 +211,10 @@ export function spectralFactor(system: System, options: SpectralFactorOptions = 
     gamma && gamma * (inputs[0] ?? 1) * output,
   ];
   const shared = { discrete, rankTolerance };
-  const W = level === undefined ? densityFactor(G, shared) : complementaryFactor(G, level, shared);
+  const roots = level === undefined ? fractionFactors(system, rankTolerance) : undefined;
+  const factor = () =>
+    level === undefined ? densityFactor(G, shared) : complementaryFactor(G, level, shared);
+  const W = roots ? { system: scalePorts(roots.spectral(), outputs, inputs), ...joinEvidence() } : factor();
   if (!W) throw gammaTooSmall(gamma);
 
   const points = checkPoints(balanceRealization(G), discrete);

@@ -1,4 +1,3 @@
-import {} from '../analysis/structure/decomposition.js';
 import { splitBySchur } from '../analysis/structure/stability-split.js';
 import { checkChoice } from '../arguments/checks.js';
 import { normBound } from '../linalg/norms.js';
