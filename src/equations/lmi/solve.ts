@@ -48,8 +48,18 @@ export interface LmiInfeasibility {
   readonly iterations: number;
 }
 
+const MAX_ITERATIONS = 200;
 /** Bounds on the scaled unknowns of a minimization, relative to the first feasible point, tried in turn. */
 const RADII = [1e3, 1e6, 1e9];
+
+/**
+ * The optimum may be zero, so errors are relative to no less than a part of the data. The first part is enough, but
+ * uneven units can make a true optimum smaller, so the steps go on to the second while rounding lets them.
+ */
+const FLOORS = [1e-4, 1e-12];
+
+const leastMargin = ({ inequalities }: Program, x: Float64Array) =>
+  Math.min(...inequalities.map((inequality) => leastEigenvalue(valueAt(inequality, x))));
 
 const absoluteSum = (values: Float64Array) => sum(values.map(Math.abs));
 
@@ -67,8 +77,12 @@ class Budget {
 
   constructor(private readonly options: LmiOptions) {}
 
+  get isSpent(): boolean {
+    return this.iterations >= (this.options.maxIterations ?? MAX_ITERATIONS);
+  }
+
   *follow(stage: string, path: Iterable<Iterate>): Generator<Iterate> {
-    const { maxIterations = 200, onProgress } = this.options;
+    const { maxIterations = MAX_ITERATIONS, onProgress } = this.options;
     for (const iterate of path) {
       yield iterate;
       if (this.iterations++ === maxIterations)
@@ -123,16 +137,20 @@ function minimizeCost(program: Program, start: Float64Array, relativeTolerance: 
   for (const radius of RADII) {
     const path = centralPath(program.inequalities, cost, start, radius * size);
     let pressed = false;
+    let adequate: Float64Array | undefined;
     for (const { x, gap, adjoint } of budget.follow('Minimizing the objective', path)) {
-      // Relative to the objective, but to no less than a small part of the data: the optimum may be zero.
-      const reference = Math.max(Math.abs(sum(cost.map((weight, k) => weight * x[k]))), 1e-4);
+      const objective = Math.abs(sum(cost.map((weight, k) => weight * x[k])));
       const excess = Math.max(1, maxAbs(x)) * absoluteSum(adjoint.map((value, k) => value - cost[k]));
-      const error = (gap + excess) / reference;
-      if (error <= relativeTolerance) return x;
+      const [error, strictError] = FLOORS.map((floor) => (gap + excess) / Math.max(objective, floor));
+      if (adequate && !(error < 0.9 * reached && leastMargin(program, x) > 0)) break;
+      if (strictError <= relativeTolerance) return x;
+      if (error <= relativeTolerance) adequate = x;
+      if (adequate && budget.isSpent) break;
       reached = Math.min(reached, error);
       pressed = maxAbs(x) > 0.999 * radius * size;
       if (pressed && gap < 1e-3 * excess) break;
     }
+    if (adequate) return adequate;
     if (!pressed)
       throw new DsysError(
         'NO_CONVERGENCE',
@@ -176,9 +194,7 @@ export function solveLmi<Name extends string>(
     const { point, bound, certificate } = searchMargin(scaled, tolerance, budget);
     if (point) {
       const x = minimizeCost(scaled, point, relativeTolerance, budget);
-      const least = Math.min(
-        ...scaled.inequalities.map((inequality) => leastEigenvalue(valueAt(inequality, x))),
-      );
+      const least = leastMargin(scaled, x);
       if (!(least > 0)) throw undecided(bound);
       const solution = x.map((value, k) => value * scaling.unknowns[k]);
       const values = [...program.slots].map(([name, slot]) => [name, variableValue(slot, solution)]);
