@@ -22,7 +22,12 @@ import {
   type Verified,
 } from '../systems/identity-checks.js';
 import { minimalForm } from '../systems/minimal/minimal.js';
-import { isDiscrete, makeSystem, type DenseSystem, type Realization } from '../systems/state-space/system.js';
+import {
+  finiteSystem,
+  isDiscrete,
+  type DenseSystem,
+  type Realization,
+} from '../systems/state-space/system.js';
 import { normalizePencil, scalePorts, systemPencil } from '../systems/transform/normalized.js';
 import { standardForm } from '../systems/transform/standard-form.js';
 import {
@@ -141,7 +146,7 @@ function inverseResidual(original: Original, G: Realization, X: Realization, dis
  *
  * Method: the Kronecker-like form of the system pencil, whose singular parts are made regular by feedback and output
  * injection. Cost: O(n^3).
- * @throws UNSTABLE if `stable` is asked for and a zero forbids it; ILL_CONDITIONED if the identities fail.
+ * @throws UNSTABLE if `stable` is asked for and a zero forbids it; ILL_CONDITIONED if the identities fail; OVERFLOW.
  */
 export function inverse(system: System, options: RankOptions & FreePoleOptions = {}): Inverse {
   const given = denseArgument('inverse', system, options, ['poles', 'stable']);
@@ -149,14 +154,12 @@ export function inverse(system: System, options: RankOptions & FreePoleOptions =
   const request = readPoleRequest(options, discrete);
   const trimmed = minimalForm(given, { discrete, rankTolerance, keepNondynamic: true });
   const { system: X, ...found } = invertRealization(trimmed.system, request, { rankTolerance });
+  const { sampleTime, inputNames, outputNames } = given;
+  const model = finiteSystem(X, { sampleTime, inputNames: outputNames, outputNames: inputNames });
   const residual = inverseResidual(originalOf(system, given), trimmed.system, X, discrete);
   const { rankDecision, warnings } = joinEvidence(trimmed, found);
   return {
-    model: makeSystem(X, {
-      sampleTime: given.sampleTime,
-      inputNames: given.outputNames,
-      outputNames: given.inputNames,
-    }),
+    model,
     ...found,
     residual,
     rankDecision,

@@ -14,16 +14,18 @@ import {
 } from '../systems/identity-checks.js';
 import { minimalForm } from '../systems/minimal/minimal.js';
 import {
+  finiteSystem,
   isDiscrete,
-  makeSystem,
   transposeRealization,
   type Realization,
 } from '../systems/state-space/system.js';
 import { balanceRealization } from '../systems/transform/balance.js';
+import { normalizePencil, scalePorts } from '../systems/transform/normalized.js';
 import { conjugateRealization } from './conjugate.js';
 import { compressRows } from './inner-outer.js';
 import { invertRealization } from './inverse.js';
 import { originalOf, type Original } from './original.js';
+import { uniformUnit } from './uniform-unit.js';
 
 export interface PseudoInverse extends EquivalentModel {
   /** The normal rank of G. */
@@ -48,7 +50,7 @@ function penroseResidual(original: Original, G: Realization, X: Realization, dis
  *
  * Method: two compressions give G = U G2 V with inner U and V~ and an invertible G2; then X = V~ G2^-1 U~, made
  * minimal. Cost: O(n^3).
- * @throws ILL_CONDITIONED if one of the four conditions fails at the sample points.
+ * @throws ILL_CONDITIONED if one of the four conditions fails at the sample points; OVERFLOW.
  */
 export function pseudoInverse(system: System, options: RankOptions = {}): PseudoInverse {
   const given = denseArgument('pseudoInverse', system, options);
@@ -56,7 +58,9 @@ export function pseudoInverse(system: System, options: RankOptions = {}): Pseudo
   const irreducible = (some: Realization) =>
     minimalForm(some, { discrete, rankTolerance, keepNondynamic: true });
   const compress = (some: Realization) => compressRows(some, { discrete, rankTolerance, keepZeros: true });
-  const trimmed = irreducible(given);
+  const units = normalizePencil(given);
+  const [outputs, inputs] = [units.outputs, units.inputs].map((own) => own.fill(uniformUnit(own)));
+  const trimmed = irreducible(scalePorts(given, outputs, inputs));
   const invert = (some: Realization) =>
     invertRealization(some, { groups: undefined, stable: false, discrete }, options);
   function throughCompressions() {
@@ -75,10 +79,16 @@ export function pseudoInverse(system: System, options: RankOptions = {}): Pseudo
   const plain = given.inputs === given.outputs ? invert(trimmed.system) : undefined;
   const X = plain?.rank === given.inputs ? plain : throughCompressions();
 
-  const residual = penroseResidual(originalOf(system, given), trimmed.system, X.system, discrete);
+  const original = originalOf(system, given);
+  const residual = penroseResidual(
+    (points) => original(points, outputs, inputs),
+    trimmed.system,
+    X.system,
+    discrete,
+  );
   const { rankDecision, warnings } = joinEvidence(trimmed, X);
   return {
-    model: makeSystem(X.system, {
+    model: finiteSystem(scalePorts(X.system, inputs, outputs), {
       sampleTime: given.sampleTime,
       inputNames: given.outputNames,
       outputNames: given.inputNames,

@@ -12,16 +12,7 @@ import {
 } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
 import { complexAdd, fromParts } from '../linalg/complex-matrix.js';
-import {
-  block,
-  blockDiagonal,
-  columnRange,
-  fromFunction,
-  hstack,
-  identity,
-  sum,
-  zeros,
-} from '../linalg/dense.js';
+import { block, blockDiagonal, columnRange, fromFunction, hstack, identity, zeros } from '../linalg/dense.js';
 import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { joinEvidence } from '../linalg/subspace.js';
@@ -55,6 +46,7 @@ import { gainForWeight, withFeedback } from './gains.js';
 import { compressRows } from './inner-outer.js';
 import { originalOf } from './original.js';
 import { fractionFactors } from './single-fraction.js';
+import { uniformUnit } from './uniform-unit.js';
 
 export interface SpectralFactorOptions extends RankOptions {
   /** Factors gamma^2 I - G~ G instead of G~ G. It must exceed the peak gain of G on the stability boundary. */
@@ -160,9 +152,8 @@ function gammaTooSmall(gamma: number | undefined): DsysError {
 /** Powers of two that keep the squares of G in range: one for all outputs, and without gamma one for each input. */
 function densityUnits(G: Realization, gamma: number | undefined): { inputs: Float64Array; output: number } {
   const { inputs, outputs } = normalizePencil(G);
-  const middle = (units: Float64Array) => 2 ** Math.round(sum(units.map(Math.log2)) / units.length || 0);
-  if (gamma === undefined) return { inputs, output: middle(outputs) };
-  const input = middle(inputs);
+  if (gamma === undefined) return { inputs, output: uniformUnit(outputs) };
+  const input = uniformUnit(inputs);
   return { inputs: inputs.fill(input), output: 1 / powerOfTwo(gamma * input) };
 }
 

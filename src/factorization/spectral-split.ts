@@ -12,7 +12,12 @@ import { verify, type Verified } from '../systems/identity-checks.js';
 import { finiteInfiniteParts } from '../systems/minimal/finite-infinite.js';
 import { realizePolynomialPart } from '../systems/minimal/polynomial-realization.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../systems/state-space/system.js';
-import { transferMismatch } from '../systems/transform/normalized.js';
+import {
+  inGivenUnits,
+  normalizeStates,
+  scalePorts,
+  transferMismatch,
+} from '../systems/transform/normalized.js';
 
 export interface SpectralSplitOptions extends RankOptions {
   /** The finite poles that go to the first part: all, the stable ones (the default), or those that a function picks. */
@@ -38,9 +43,14 @@ export function spectralSplit(system: System, options: SpectralSplitOptions = {}
   const given = denseArgument('spectralSplit', system, options, ['select']);
   const { select = 'stable', rankTolerance } = options;
   if (typeof select !== 'function') checkChoice('select', select, ['finite', 'stable']);
-  const { finite, polynomial, normA, rankDecisions, ...parts } = finiteInfiniteParts(given, {
-    rankTolerance,
-  });
+  const even = normalizeStates(given);
+  const ports = scalePorts(given, even.outputs, even.inputs);
+  const { finite, polynomial, normA, rankDecisions, ...parts } = finiteInfiniteParts(
+    makeSystem(ports, given),
+    {
+      rankTolerance,
+    },
+  );
   const form = schurForm(finite);
   const chosen =
     select === 'stable'
@@ -50,12 +60,13 @@ export function spectralSplit(system: System, options: SpectralSplitOptions = {}
       : form.eigenvalues.map((pole) => select === 'finite' || Boolean(select(pole)));
   const ordered = reorderSchur(form, chosen);
   const { L, R } = decoupleSchur(ordered, ordered.count);
-  const [first, others] = splitBySchur(
+  const [selected, others] = splitBySchur(
     finite,
     ordered,
     chosen.map((_, k) => k < ordered.count),
   );
-  const second = sumOfParts(others, realizePolynomialPart(polynomial, { rankTolerance }));
+  const rest = sumOfParts(others, realizePolynomialPart(polynomial, { rankTolerance }));
+  const [first, second] = [selected, rest].map((part) => inGivenUnits(part, even));
   const residual = transferMismatch(sumOfParts(first, second), given);
   return {
     first: makeSystem(first, given),

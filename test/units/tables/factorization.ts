@@ -1,6 +1,7 @@
 // Factors are unique only up to a constant matrix, so the rows compare what does not depend on it.
 import { linfNorm, poles, toStateSpace } from '../../../src/index.js';
 import * as f from '../../../src/factorization/index.js';
+import { scale } from '../../../src/linalg/arithmetic.js';
 import { complexMultiply, complexSubtract, fromParts } from '../../../src/linalg/complex-matrix.js';
 import { identity } from '../../../src/linalg/dense.js';
 import { complexLu } from '../../../src/linalg/lu.js';
@@ -11,8 +12,8 @@ import { knownSystem } from '../../support/systems.js';
 import { beside } from '../answers.js';
 import { list, makes, rationals, rowOn, samePorts, stateSpaces, without } from '../makes.js';
 import type { Row, Table } from '../sweep.js';
-import { changed, dual, fixed, restored, undone, type Units } from '../units.js';
-import { modelBack, points, rootsBack, sizeOf, times, valueAt } from '../values.js';
+import { dual, fixed, restored, type Units } from '../units.js';
+import { modelBack, plain, points, rootsBack, sizeOf, times, valueAt } from '../values.js';
 
 function flipped({ rows, cols, data }, sign = 1) {
   const entry = (k: number) => 2 * (Math.floor(k / cols) + (k % cols) * rows);
@@ -161,12 +162,13 @@ const sidedRows = sides.flatMap(({ side, turn, ports }): Row[] => {
   ];
 });
 
-const inverseBack = (u: Units) => (X) =>
-  changed(
-    X,
-    ...([u.inputs(X.rows), u.outputs(X.cols)].map((axis) => undone(dual(axis))) as [never, never]),
-    u.gain,
-  );
+/** The values of an inverse in the first units. The gain goes first, since they may overflow with it. */
+function inverseValues(X, u: Units) {
+  const size = maxAbs(X.C) || 1;
+  const [B, C, D] = [scale(size * u.gain, X.B), scale(1 / size, X.C), scale(u.gain, X.D)];
+  const [rows, cols] = [u.inputs(X.outputs), u.outputs(X.inputs)].map(dual);
+  return valuesOf({ ...X, B, C, D }, u).map((value) => restored(value, rows, cols));
+}
 
 /** Orthogonal transformations mix the states, so these forms are for the units that the states have. */
 const formRow = (name: string) =>
@@ -174,8 +176,8 @@ const formRow = (name: string) =>
     name,
     stateSpaces,
     (G, u) => {
-      const { model, Q, Z, residual, rankDecision, ...rest } = f[name](u.system(toStateSpace(G)));
-      return { ...rest, model: modelBack(model, u) };
+      const { model, ...rest } = f[name](u.system(toStateSpace(G)));
+      return { ...plain(rest), Q: null, Z: null, residual: null, model: modelBack(model, u) };
     },
     { changes: ['time', 'gain', 'ports', 'order'] },
   );
@@ -192,9 +194,9 @@ export const table: Table = {
     rowOn('inverse', rationals, (G, u) => {
       const { model, fixedPoles, rank, freePoles, proper, warnings } = f.inverse(u.system(G));
       // G X G is G for each of the many inverses of an oblong G.
-      const products = valuesOf(model, u).map((X, k) => {
+      const products = inverseValues(model, u).map((X, k) => {
         const value = valueAt(G, points[k]);
-        return complexMultiply(complexMultiply(value, inverseBack(u)(X)), value);
+        return complexMultiply(complexMultiply(value, X), value);
       });
       return { products, fixed: fixedPoles.length, rank, freePoles, proper, warnings };
     }),
@@ -203,7 +205,7 @@ export const table: Table = {
       rationals,
       (G, u) => {
         const { model, rank, warnings } = f.pseudoInverse(u.system(G));
-        return { model: modelBack(model, u, inverseBack(u)), rank, warnings };
+        return { values: beside(inverseValues(model, u)), rank, warnings };
       },
       samePorts,
     ),
