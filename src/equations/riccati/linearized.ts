@@ -14,7 +14,7 @@ import { qr } from '../../linalg/qr.js';
 import { osborneScaling } from '../../linalg/similarity-scaling.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { scalePencil, type Pencil } from '../../pencil/balance.js';
-import { schurForm } from '../../pencil/schur.js';
+import { schurForm, type SchurForm } from '../../pencil/schur.js';
 import { solveTriangular } from '../../pencil/triangular-sylvester.js';
 import { massMatrix } from '../../systems/state-space/system.js';
 import { between } from '../sylvester/triangular-pencil.js';
@@ -42,7 +42,11 @@ function loopIn({ W, V }: Frame, { E, B }: RiccatiData, { open, F }: Point): Pen
 }
 
 /** The closed loop's Schur form, and the change of X that cancels a left side to first order. */
-export function linearized(data: RiccatiData, point: Point, frame?: Frame) {
+export function linearized(
+  data: RiccatiData,
+  point: Point,
+  frame?: Frame,
+): { form: SchurForm; solve(left: DenseMatrix): DenseMatrix } {
   const loop = frame ? loopIn(frame, data, point) : { A: point.closed, E: data.E };
   // Units that suit the Hamiltonian matrix need not suit the closed loop.
   const cols = osborneScaling(loop.E ? solve(loop.E, loop.A) : loop.A).logs.map(

@@ -16,7 +16,7 @@ export interface RiccatiEquation {
   readonly A: MatrixInput;
   readonly B: MatrixInput;
   /** Symmetric; it may be indefinite. With `C` it may be left out. */
-  readonly Q?: MatrixInput | undefined;
+  readonly Q: MatrixInput;
   /**
    * Adds the cost |C x + D u|^2, that is C'C to Q, C'D to S and D'D to R, without rounding these products. At a high
    * gain their rounding would outweigh the slow poles.
@@ -33,6 +33,8 @@ export interface RiccatiEquation {
   /** Symmetric; only in continuous time. */
   readonly G?: MatrixInput | undefined;
 }
+
+type GivenEquation = Omit<RiccatiEquation, 'Q'> & Partial<RiccatiEquation>;
 
 export interface RiccatiOptions {
   readonly discrete?: boolean | undefined;
@@ -120,7 +122,7 @@ function readSymmetric(name: string, input: MatrixInput, size: number, reason: s
 }
 
 /** [C D]. */
-function readOutputs(equation: RiccatiEquation, n: number, m: number): DenseMatrix | undefined {
+function readOutputs(equation: GivenEquation, n: number, m: number): DenseMatrix | undefined {
   if (equation.C === undefined) {
     if (equation.D !== undefined) throw invalidArgument('D', 'left out unless C is given', equation.D);
     return undefined;
@@ -133,7 +135,7 @@ function readOutputs(equation: RiccatiEquation, n: number, m: number): DenseMatr
   return hstack(C, D);
 }
 
-function readEquation(equation: RiccatiEquation, discrete: boolean): RiccatiData {
+function readEquation(equation: GivenEquation, discrete: boolean): RiccatiData {
   checkOptions('The Riccati equation', equation, ['A', 'B', 'Q', 'R', 'S', 'E', 'G', 'C', 'D']);
   const [A, B] = [readDense('A', equation.A), readDense('B', equation.B)];
   requireSquare('A', A);
@@ -176,7 +178,10 @@ function readEquation(equation: RiccatiEquation, discrete: boolean): RiccatiData
  * @throws SINGULAR_EQUATION if there is no such solution, or rounding of the data can destroy it; SINGULAR_MATRIX,
  * SIZE_MISMATCH, INVALID_ARGUMENT, OVERFLOW
  */
-export function solveRiccati(equation: RiccatiEquation, options: RiccatiOptions = {}): RiccatiSolution {
+export function solveRiccati(
+  equation: RiccatiEquation | (Omit<RiccatiEquation, 'Q'> & { readonly C: MatrixInput }),
+  options: RiccatiOptions = {},
+): RiccatiSolution {
   checkOptions('solveRiccati', options, ['discrete', 'antistabilizing']);
   checkType('discrete', options.discrete, 'boolean');
   checkType('antistabilizing', options.antistabilizing, 'boolean');
