@@ -1,7 +1,9 @@
 // Minimal polynomial bases of the null spaces of a transfer function.
-import { scale, scaleBy } from '../../linalg/arithmetic.js';
+import { DsysError } from '../../../lib/errors.js';
+import { scale, scaleBy, scaleColumns } from '../../linalg/arithmetic.js';
+import { complex } from '../../linalg/complex.js';
 import { at, fromFunction, range } from '../../linalg/dense.js';
-import { columnNorms, maxAbs } from '../../linalg/norms.js';
+import { columnNorms, maxAbs, normBound, powerOfTwo } from '../../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../../linalg/rank.js';
 import { joinEvidence } from '../../linalg/subspace.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -41,6 +43,20 @@ function asColumns(vectors: readonly DenseMatrix[], rows: number): PolynomialMat
   return fromCoefficients(powers.map((power) => fromFunction(rows, vectors.length, coefficient(power))));
 }
 
+/** Below this, the rounding of a coefficient is no longer relative. */
+const LEAST_POWER = 2 ** -1020;
+
+/** The coefficients in s of a vector in s / rate, with the same leading one. */
+function atRate(vector: DenseMatrix, rate: number): DenseMatrix {
+  const powers = range(0, vector.cols).map((k) => rate ** (vector.cols - 1 - k));
+  const result = scaleColumns(vector, powers);
+  if (powers[0] > LEAST_POWER && Number.isFinite(maxAbs(result))) return result;
+  throw new DsysError(
+    'OVERFLOW',
+    'The coefficients of the basis leave the range of double precision. Choose another unit of time.',
+  );
+}
+
 function polynomialNullspace(
   model: System,
   given: DenseSystem,
@@ -54,8 +70,11 @@ function polynomialNullspace(
     keepNondynamic: true,
   });
   const space = nullSpaceOf(trimmed.system, inputRows(trimmed.system), { rankTolerance });
-  const vectors = polynomialNullVectors(space.block, space.indices).map((vector) =>
-    scale(1 / columnNorms(vector)[vector.cols - 1], vector),
+  // The vectors are polynomials in s / rate until the end, since powers of the rate soon leave the range of doubles.
+  const { A, E } = space.block;
+  const rate = powerOfTwo(normBound(A) / normBound(E));
+  const vectors = polynomialNullVectors({ ...space.block, A: scale(1 / rate, A) }, space.indices).map(
+    (vector) => scale(1 / columnNorms(vector)[vector.cols - 1], vector),
   );
 
   const { system, inputs, outputs } = space.normalized;
@@ -71,10 +90,14 @@ function polynomialNullspace(
       ],
       inputs.length,
     );
-    const values = points.map((point) => matrixValueAt(column, point));
+    const values = points.map(({ re, im }) => matrixValueAt(column, complex(re / rate, im / rate)));
     return mismatch(sampledProduct(data, { values, sizes: values.map(maxAbs) }));
   });
-  const [basis, residual] = [asColumns(vectors, inputs.length), Math.max(0, ...residuals)];
+  const basis = asColumns(
+    vectors.map((vector) => atRate(vector, rate)),
+    inputs.length,
+  );
+  const residual = Math.max(0, ...residuals);
   const { rankDecision, warnings } = joinEvidence(trimmed, space);
   return {
     basis: left ? transposed(basis) : basis,
