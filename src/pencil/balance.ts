@@ -2,6 +2,7 @@
 import { reciprocals, scaleBy } from '../linalg/arithmetic.js';
 import { weightedSum } from '../linalg/combination.js';
 import { columnRange, range, rowRange, sum } from '../linalg/dense.js';
+import { lu } from '../linalg/lu.js';
 import { maxAbs } from '../linalg/norms.js';
 import {
   findScaling,
@@ -91,6 +92,14 @@ function similarityScaling(pencil: Bordered, effort?: ScalingEffort): Float64Arr
   return gain > CLEAR_GAIN ? roundedFactors(logs.map((log, k) => log + Math.log2(first[k]))) : first;
 }
 
+/** Whether a well-conditioned E becomes all but singular, as when the scaling lifts entries of A that stand for 0. */
+function spoils({ rows, cols }: PencilScaling, E: Matrix): boolean {
+  const spread = (factors: Float64Array) => maxAbs(factors) * maxAbs(reciprocals(factors));
+  if (E.kind === 'sparse' || E.rows !== E.cols || !(spread(rows) * spread(cols) > 1e8)) return false;
+  const condition = (M: DenseMatrix) => 1 / (lu(M)?.reciprocalCondition() ?? 0);
+  return condition(E) < 1e4 && condition(scaleBy(rows, E, cols)) > 1e12;
+}
+
 /**
  * Scalings that even out the rows of [A E B] and the columns of [A; E; C], whatever the units of the states,
  * equations, inputs, outputs and time. Without E they form a similarity, so that E stays the identity.
@@ -99,8 +108,12 @@ export function pencilScaling(pencil: Bordered, effort?: ScalingEffort): PencilS
   if (isLargeAndEven(pencil.A) && (!pencil.E || isLargeAndEven(pencil.E)))
     return { rows: new Float64Array(pencil.A.rows).fill(1), cols: new Float64Array(pencil.A.cols).fill(1) };
   if (pencil.E) {
-    const { rows, cols } = logScaling(pencil, effort);
-    return { rows: roundedFactors(rows), cols: roundedFactors(cols) };
+    const rounded = ({ rows, cols }: LogScaling) => ({
+      rows: roundedFactors(rows),
+      cols: roundedFactors(cols),
+    });
+    const scaling = rounded(logScaling(pencil, effort));
+    return effort !== 'quick' && spoils(scaling, pencil.E) ? rounded(logScaling(pencil, 'quick')) : scaling;
   }
   const cols = similarityScaling(pencil, effort);
   return { rows: reciprocals(cols), cols };

@@ -27,6 +27,13 @@ function isEven({ A, E }: FullPencil): boolean {
   return sizes.every((side) => side.every((size) => size === 0 || size > EVEN));
 }
 
+/** M without its tiny entries, if it has some and the others are even. */
+export function clearedIfEven(M: DenseMatrix): DenseMatrix | undefined {
+  const clean = cleared(M);
+  const hasTiny = clean.data.some((value, k) => value !== M.data[k]);
+  return hasTiny && isEven({ A: M, E: scale(0, M) }) ? clean : undefined;
+}
+
 /**
  * The pencil without its tiny entries, if the others are even and balancing lifts a tiny one. They are taken for
  * rounding if no units make all of them large.

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { dss, isZeroSystem, testZeroSystem } from '../../src/index.js';
+import { difference, dss, isZeroSystem, testZeroSystem } from '../../src/index.js';
 import { scale } from '../../src/linalg/arithmetic.js';
 import { minus } from '../support/structured.js';
 import { knownSystem, mixed } from '../support/systems.js';
@@ -24,4 +24,41 @@ test('a zero test that the staircase fails at order 100 says so', () => {
   expect(isZeroSystem(difference)).toBe(true);
   const { isZero, warnings } = testZeroSystem(difference, { method: 'staircase' });
   expect(isZero || warnings.length > 0).toBe(true);
+});
+
+test('entries that stand for 0 do not make the difference of two realizations nonzero in silence', () => {
+  const chain = (A) =>
+    dss({
+      A,
+      B: [
+        [0, 1],
+        [1, 0],
+        [0, 0],
+      ],
+      C: [[0, 0, 1]],
+    });
+  const exact = chain([
+    [0, 0, 0],
+    [0, 0, 0],
+    [0, 1, 0],
+  ]);
+  const rounded = chain([
+    [0, 0, 0],
+    [0, 0, 0],
+    [2e-16, 1, 0],
+  ]);
+  const { isZero, warnings } = testZeroSystem(difference(exact, rounded));
+  expect(isZero || warnings.length > 0).toBe(true);
+  expect(
+    testZeroSystem(
+      difference(
+        exact,
+        chain([
+          [0, 0, 0],
+          [0, 0, 0],
+          [1e-6, 1, 0],
+        ]),
+      ),
+    ).isZero,
+  ).toBe(false);
 });

@@ -1,7 +1,9 @@
 import { expect, test } from 'vitest';
 import {
+  dss,
   hankelSingularValues,
   hinfNorm,
+  poles,
   summarize,
   tf,
   toDiscreteTime,
@@ -31,4 +33,20 @@ test.each([1e-2, 1e-3, 1e-5])('a filter sampled every %s s keeps its Hankel valu
   const [first] = hankelSingularValues(sampled).values;
   // Sampling changes them in proportion to the sample time.
   expect(Math.abs(first - hankelSingularValues(filter).values[0])).toBeLessThan(sampleTime);
+});
+
+test('entries of A that stand for 0 do not make a well-conditioned E singular', () => {
+  const A = [
+    [1, -6e-32, 1, 0],
+    [4, -8e-32, 4, 0],
+    [3, 0, 3, 0],
+    [0, 1, 0, 0],
+  ];
+  const E = [
+    [-1, -3, 1, 0],
+    [-4, 1, 1, 0],
+    [0, 0, 3, 0],
+    [0, 0, 0, 1],
+  ];
+  expect(poles(dss({ A, E, B: [1, 0, 0, 0], C: [0, 0, 0, 1] })).finite).toHaveLength(4);
 });

@@ -1,10 +1,11 @@
 // The normal rank of a transfer function, and the five tests of Varga, "On checking null rank conditions of rational
 // matrices".
 import type { Warning } from '../../../lib/errors.js';
+import { unless } from '../../../lib/errors.js';
 import { checkChoice } from '../../arguments/checks.js';
 import { scaleBy } from '../../linalg/arithmetic.js';
 import { mapParts } from '../../linalg/complex-matrix.js';
-import { transpose } from '../../linalg/dense.js';
+import { columnRange, rowRange, transpose } from '../../linalg/dense.js';
 import { columnNorms, maxAbs, normBound } from '../../linalg/norms.js';
 import {
   decideRank,
@@ -15,12 +16,13 @@ import {
   type RankEvidence,
   type RankOptions,
 } from '../../linalg/rank.js';
+import { sampledRank } from '../../linalg/sampled-rank.js';
 import { joinEvidence, requireClear } from '../../linalg/subspace.js';
 import { singularValues } from '../../linalg/svd.js';
 import { EPS, type Complex, type DenseMatrix } from '../../linalg/types.js';
 import { modeTolerance } from '../../pencil/hidden-modes.js';
 import { kroneckerParts } from '../../pencil/kronecker-parts.js';
-import { sampledRank } from '../../linalg/sampled-rank.js';
+import { clearedIfEven } from '../../pencil/rounding-entries.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { samplePoints, valueAt } from '../../systems/identity-checks.js';
@@ -149,6 +151,29 @@ function confirmed(
   };
 }
 
+/** Balancing can lift entries that stand for 0 until they decide the rank. Then the verdict is that without them. */
+function despiteTinyEntries(
+  given: DenseSystem,
+  options: ZeroTestOptions,
+  asked: (rank: number) => string,
+): NormalRank {
+  const [found, n] = [confirmed(given, options, asked), given.states];
+  const M = clearedIfEven(systemPencil(given).A);
+  if (!M) return found;
+  const [A, B, C, D] = [rowRange(M, 0, n), rowRange(M, n)].flatMap((rows) => [
+    columnRange(rows, 0, n),
+    columnRange(rows, n),
+  ]);
+  const other = unless(['ILL_CONDITIONED', 'SINGULAR_PENCIL'], () =>
+    confirmed(makeSystem({ ...given, A, B, C, D }, given), options, asked),
+  );
+  if (!other || other.rank > found.rank || asked(other.rank) === asked(found.rank)) return found;
+  const message =
+    `G ${asked(found.rank)} only because of entries that look like rounding, and were taken for zero. ` +
+    'If they are data, choose units in which they are larger.';
+  return { ...other, warnings: [{ code: 'NARROW_RANK_DECISION', message }, ...other.warnings] };
+}
+
 /**
  * The rank of the transfer function at almost every point. A second method confirms it, or there is a warning.
  * Cost: O(n^3).
@@ -157,7 +182,7 @@ function confirmed(
 export function normalRank(system: System, options: NormalRankOptions = {}): NormalRank {
   const given = denseArgument('normalRank', system, options, ['method']);
   checkChoice('method', options.method, rankMethods);
-  return confirmed(given, options, (rank) => `has rank ${rank}`);
+  return despiteTinyEntries(given, options, (rank) => `has rank ${rank}`);
 }
 
 /**
@@ -168,7 +193,7 @@ export function normalRank(system: System, options: NormalRankOptions = {}): Nor
 export function testZeroSystem(system: System, options: ZeroTestOptions = {}): ZeroTest {
   const given = denseArgument('testZeroSystem', system, options, ['method']);
   checkChoice('method', options.method, zeroMethods);
-  const { rank, ...evidence } = confirmed(given, options, (found) =>
+  const { rank, ...evidence } = despiteTinyEntries(given, options, (found) =>
     found === 0 ? 'is zero' : 'is not zero',
   );
   return { isZero: rank === 0, ...evidence };
