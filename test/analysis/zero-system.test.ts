@@ -35,7 +35,10 @@ test('entries that stand for 0 do not make the difference of two realizations no
         [1, 0],
         [0, 0],
       ],
-      C: [[0, 0, 1]],
+      C: [
+        [0, 0, 1],
+        [1, 0, 0],
+      ],
     });
   const exact = chain([
     [0, 0, 0],
