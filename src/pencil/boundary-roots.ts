@@ -85,7 +85,13 @@ export function boundaryRoots(roots: readonly Complex[], data: RoundedRoots): Bo
     const allowed = Math.max(radius * Math.min(ISOLATION, (GROWTH * radius) / gap), GROWTH * EPS * size);
     const isRing = members.length === 1 || drift <= allowed;
     const own = radius && changeAt(offsets, CLEARANCE * gap);
-    if (!(isRing && radius <= ISOLATION * gap && (place.im === 0 || own <= SLIGHT_CHANGE))) return false;
+    // One or two integrators are likely enough to be believed even where the move shows.
+    if (!(
+      isRing &&
+      radius <= ISOLATION * gap &&
+      (own <= SLIGHT_CHANGE || (place.im === 0 && members.length <= 2))
+    ))
+      return false;
     if (!members.every((k) => reaches(roots[k], place))) return false;
     for (const k of members) places[k] = place;
     change = Math.max(change, own);

@@ -8,6 +8,9 @@ const isAllowed = ({ verdict, isWellConditioned }) =>
 test.each([
   ['a weak fast pole behind many slow ones', 'roots', 30],
   ['sections whose gains cancel', 'cascades', 10],
+  ['a loop whose gain rises by fifteen decades', 'loops', 1042],
+  ['a ring of seven scattered poles', 'quickly sampled', 1073],
+  ['a sevenfold pole near 1', 'quickly sampled', 2110],
   ['a stiff modal form', 'modal', 49],
   ['the far zeros of a hold', 'slowly sampled', 180],
   ['Hankel values over eight decades', 'quickly sampled', 51],

@@ -17,6 +17,7 @@ import { stabilityMargin, type Stability } from '../../pencil/stability-region.j
 import { distanceToSingular, twofoldSchur } from '../../pencil/twofold-spectrum.js';
 import { staticGain, sumOfParts } from '../../systems/connect/assemble.js';
 import type { Realization } from '../../systems/state-space/system.js';
+import { balanceRealization } from '../../systems/transform/balance.js';
 
 /** Poles nearer than this in the pseudohyperbolic metric stay coupled: the terms of their partial fractions would cancel. */
 const COUPLED = 0.5;
@@ -94,12 +95,13 @@ function timeScales(poles: readonly Complex[], classes: readonly Stability[], di
   return groups as number[];
 }
 
-/** The states of one group, with B and C of one size. */
+/** The states of one group, balanced, with B and C of one size. */
 function groupPart({ A, B, C, D }: Realization, states: number[]): Realization {
   const [ownB, ownC] = [select(B, states), select(C, undefined, states)];
   const share =
     maxAbs(ownB) && maxAbs(ownC) ? powerOfTwo(Math.sqrt(maxAbs(ownC)) / Math.sqrt(maxAbs(ownB))) : 1;
-  return { A: select(A, states, states), B: scale(share, ownB), C: scale(1 / share, ownC), D };
+  const part = { A: select(A, states, states), B: scale(share, ownB), C: scale(1 / share, ownC), D };
+  return states.length > 2 ? balanceRealization(part) : part;
 }
 
 /**

@@ -14,8 +14,6 @@ import {
 import { isList, readDense, type MatrixInput } from '../../linalg/input.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
 import { isSystem, toStateSpace, type System } from '../any-system.js';
-import { faithfulProduct } from '../rational/product.js';
-import { isRational } from '../rational/rational.js';
 import { describeTime } from '../state-space/format.js';
 import { readChannels, type Channels } from '../state-space/labels.js';
 import {
@@ -37,6 +35,7 @@ import {
   sumOfParts,
 } from './assemble.js';
 import { closeLoop } from './close-loop.js';
+import { faithful, typedLoop, typedProduct } from './typed-connection.js';
 
 /** A system, or a constant gain. In a product or a loop, a number stands for that multiple of the identity. */
 export type Operand = System | MatrixInput;
@@ -201,15 +200,7 @@ export function product(...factors: Operand[]): StateSpace {
     return right;
   }, first);
   const inRow = scaleGain(gain, productOfParts(first, ...others));
-  const fractions = factors.filter(isRational).filter(({ inputs, outputs }) => inputs * outputs === 1);
-  return connected(
-    fractions.length === others.length + 1
-      ? faithfulProduct(fractions, gain, inRow as Realization, commonSampleTime(all) !== 0)
-      : inRow,
-    all,
-    first.outputNames,
-    last.inputNames,
-  );
+  return faithful(connected(inRow, all, first.outputNames, last.inputNames), typedProduct(factors));
 }
 
 /**
@@ -283,7 +274,8 @@ export function parallel(first: Operand, second: Operand, options: ParallelOptio
 /**
  * The loop in which the `outputs` of the plant drive the controller, whose output is subtracted from the plant's
  * `inputs`: by default all, which gives (I + G K)^-1 G. The result has the ports of the plant. An algebraic loop that
- * cannot be solved safely stays as algebraic equations, so the result may be improper.
+ * cannot be solved safely stays as algebraic equations, so the result may be improper. A loop of single tf and zpk
+ * systems is realized from its roots where that keeps more digits.
  * @throws SIZE_MISMATCH; SINGULAR_PENCIL if I + G K is singular at every frequency.
  */
 export function feedback(plant: Operand, controller: Operand = 1, options: FeedbackOptions = {}): StateSpace {
@@ -307,10 +299,14 @@ export function feedback(plant: Operand, controller: Operand = 1, options: Feedb
   const tapped = columnOfParts(staticGain(identity(G.outputs)), sensed);
   // The product of the transposes puts the plant's states first.
   const open = transposeRealization(productOfParts(transposeRealization(G), transposeRealization(tapped)));
-  return connected(
+  const closed = connected(
     closeLoop(open, scale(sign, spread(G.inputs, inputs))),
     [G, K],
     G.outputNames,
     G.inputNames,
+  );
+  return faithful(
+    closed,
+    outputs.length * inputs.length === 1 ? typedLoop(plant, controller, sign, closed) : undefined,
   );
 }

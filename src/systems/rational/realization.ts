@@ -1,6 +1,7 @@
 // State-space realizations of tf and zpk systems.
 import { distance, modulus } from '../../linalg/complex.js';
 import { identity, range, select, sum, zeros } from '../../linalg/dense.js';
+import { powerOfTwo } from '../../linalg/norms.js';
 import type { Complex } from '../../linalg/types.js';
 import { boundaryFoot } from '../../pencil/boundary-roots.js';
 import { accurateRoots, MAX_ACCURATE_ROOTS, rootsOf } from '../../polynomial/roots.js';
@@ -40,12 +41,14 @@ const FRAIL = 1e-5;
 function fractionColumn(nums: readonly Polynomial[], den: Polynomial, discrete: boolean): Realization {
   const [num] = nums;
   if (nums.length === 1 && Math.max(num.length, den.length) <= MAX_ACCURATE_ROOTS + 1) {
-    const { roots: poles, isMoved } = typedRoots(den, discrete);
-    // Only the coefficients themselves show both where an integrator is and that rounding alone has put it there.
-    if (isMoved) return companionColumn(nums, den);
-    const feet = poles.map((pole) => boundaryFoot(pole, discrete)).filter((foot) => modulus(foot) > 0);
-    if (feet.some((foot) => distanceToRoot(den, foot) < FRAIL))
-      return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);
+    const { roots, isMoved } = typedRoots(den, discrete);
+    const feet = roots.map((pole) => boundaryFoot(pole, discrete)).filter((foot) => modulus(foot) > 0);
+    const isFrail = (p: Polynomial) => feet.some((foot) => distanceToRoot(p, foot) < FRAIL);
+    // Only the coefficients show both where an integrator is and that rounding alone has put it there.
+    const isKeptExactly = Math.abs(den[0]) === powerOfTwo(Math.abs(den[0])) && !isFrail(num);
+    if (isMoved && isKeptExactly) return companionColumn(nums, den);
+    const poles = isMoved ? accurateRoots(den) : roots;
+    if (isFrail(den)) return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);
   }
   return (discrete ? sampledColumn : companionColumn)(nums, den);
 }
