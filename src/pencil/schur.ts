@@ -1,8 +1,9 @@
 // Real Schur forms of a matrix, or of a pencil, behind one interface.
+import { unless } from '../../lib/errors.js';
 import { dgees, dgeev, dgges3, dggev3, dtgsen, dtgsyl, dtrsen, dtrsyl3 } from '../../lib/generated/lapack.js';
 import { negate, scale } from '../linalg/arithmetic.js';
 import { complex } from '../linalg/complex.js';
-import { at, block, upperPart, zeros } from '../linalg/dense.js';
+import { at, block, transpose, upperPart, zeros } from '../linalg/dense.js';
 import { maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../linalg/types.js';
 import type { Pencil } from './balance.js';
@@ -56,7 +57,9 @@ export function eigenvalues({ A, E }: Pencil): Complex[] {
     const { wr, wi } = dgeev({ a: A });
     return quotients(wr, wi);
   }
-  const { alphar, alphai, beta } = dggev3({ a: A, b: E });
+  // The QZ iteration stalls on a rare pencil, and takes another path on its transpose.
+  const { alphar, alphai, beta } =
+    unless(['NO_CONVERGENCE'], () => dggev3({ a: A, b: E })) ?? dggev3({ a: transpose(A), b: transpose(E) });
   return quotients(alphar, alphai, beta);
 }
 

@@ -11,6 +11,8 @@ test.each([
   ['a loop whose gain rises by fifteen decades', 'loops', 1042],
   ['a ring of seven scattered poles', 'quickly sampled', 1073],
   ['a sevenfold pole near 1', 'quickly sampled', 2110],
+  ['a narrow low-pass in sections', 'digital filters', 2000],
+  ['a level set on which QZ stalls', 'slowly sampled', 1346],
   ['a stiff modal form', 'modal', 49],
   ['the far zeros of a hold', 'slowly sampled', 180],
   ['Hankel values over eight decades', 'quickly sampled', 51],

@@ -1,15 +1,17 @@
 import type { Warning } from '../../../lib/errors.js';
+import { warnIf } from '../../../lib/errors.js';
 import type { GramianFactors } from '../../equations/lyapunov/gramians.js';
 import { multiply, subtract, transposeTimes } from '../../linalg/arithmetic.js';
 import { blockMatrix } from '../../linalg/dense.js';
-import { maxAbs } from '../../linalg/norms.js';
+import { frobeniusNorm, magnitudes, maxAbs } from '../../linalg/norms.js';
 import { defaultRankTolerance, type RankDecision } from '../../linalg/rank.js';
 import { singularValues } from '../../linalg/svd.js';
 import type { DenseMatrix, Matrix } from '../../linalg/types.js';
+import { EPS } from '../../linalg/types.js';
 import type { System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import type { AnalysisOptions } from '../options.js';
-import { decompose, splitEvidence } from '../structure/decomposition.js';
+import { decompose, splitEvidence, type Decomposition } from '../structure/decomposition.js';
 import { lowRankGramianData } from './low-rank-gramians.js';
 
 export interface HankelSingularValues {
@@ -26,6 +28,17 @@ export interface HankelSingularValues {
 /** L' E R, whose singular values are the Hankel singular values. */
 export function hankelMatrix({ controllability, observability }: GramianFactors, E?: Matrix): DenseMatrix {
   return transposeTimes(observability, E ? multiply(E, controllability) : controllability);
+}
+
+/** The two Gramians come from different equations, and each gives the H2 norm of the stable part. */
+export function gramianWarnings({ stable: { B, C }, gramians }: Decomposition): Warning[] {
+  const { controllability: R, observability: L } = gramians();
+  const [first, second] = [multiply(C, R), transposeTimes(L, B)].map(frobeniusNorm);
+  const terms =
+    frobeniusNorm(multiply(magnitudes(C), magnitudes(R))) +
+    frobeniusNorm(transposeTimes(magnitudes(L), magnitudes(B)));
+  const message = `Rounding limits the accuracy of the Gramians: they give the H2 norms ${first} and ${second}.`;
+  return warnIf(Math.abs(first - second) > 2e-7 * first + 100 * EPS * terms, 'ILL_CONDITIONED', message);
 }
 
 /** With zeros for the values that low-rank factors leave out. */
@@ -69,6 +82,6 @@ export function hankelSingularValues(system: System, options: AnalysisOptions = 
     values: padded(singularValues(hankelMatrix(parts.gramians())), parts.stable.A.rows),
     improperValues: improperHankelValues(parts.polynomial, dense.D),
     unstableOrder: parts.unstable.A.rows,
-    ...splitEvidence(parts),
+    ...splitEvidence(parts, gramianWarnings(parts)),
   };
 }

@@ -20,7 +20,7 @@ import { givenEvaluator } from '../frequency/system-evaluator.js';
 import type { AnalysisOptions } from '../options.js';
 import { decompose, splitEvidence, type Decomposition } from '../structure/decomposition.js';
 import { splitBySchur } from '../structure/stability-split.js';
-import { hankelMatrix } from './hankel-values.js';
+import { gramianWarnings, hankelMatrix } from './hankel-values.js';
 import { lowRankGramianData } from './low-rank-gramians.js';
 
 export interface Norm {
@@ -200,7 +200,8 @@ export function h2Norm(system: System, options: AnalysisOptions = {}): Norm {
   const parts = decomposed('h2Norm', system, options, true);
   if (parts.unstable.A.rows > 0) return unstableNorm(parts);
   const energy = () => frobeniusNorm(multiply(parts.stable.C, parts.gramians().controllability));
-  return splitNorm(parts, withPolynomial(parts.polynomial, energy));
+  const norm = withPolynomial(parts.polynomial, energy);
+  return splitNorm(parts, norm, typeof norm === 'number' ? gramianWarnings(parts) : []);
 }
 
 /**
@@ -218,5 +219,5 @@ export function hankelNorm(system: System, options: AnalysisOptions = {}): Norm 
   const parts = decomposed('hankelNorm', system, options, true);
   return parts.unstable.A.rows > 0
     ? unstableNorm(parts)
-    : splitNorm(parts, spectralNorm(hankelMatrix(parts.gramians())));
+    : splitNorm(parts, spectralNorm(hankelMatrix(parts.gramians())), gramianWarnings(parts));
 }

@@ -101,7 +101,7 @@ function groupPart({ A, B, C, D }: Realization, states: number[]): Realization {
   const share =
     maxAbs(ownB) && maxAbs(ownC) ? powerOfTwo(Math.sqrt(maxAbs(ownC)) / Math.sqrt(maxAbs(ownB))) : 1;
   const part = { A: select(A, states, states), B: scale(share, ownB), C: scale(1 / share, ownC), D };
-  return states.length > 2 ? balanceRealization(part) : part;
+  return states.length > 1 ? balanceRealization(part) : part;
 }
 
 /**
