@@ -10,6 +10,10 @@
 namespace dsys {
 namespace {
 
+// U may be this many times larger than the matrix, column by column: one step of refinement makes up for
+// that.
+constexpr double kMaxGrowth = 1e6;
+
 [[noreturn]] void failWith(const klu_common& common) {
   if (common.status == KLU_OUT_OF_MEMORY) throw std::bad_alloc();
   fail(common.status == KLU_TOO_LARGE ? "TOO_LARGE" : "NATIVE_FAILURE", "KLU failed with status ",
@@ -31,6 +35,13 @@ class KluFactors : public SparseFactors {
                        : transposed ? klu_tsolve(symbolic_, numeric_, n, count, columns, &common_)
                                     : klu_solve(symbolic_, numeric_, n, count, columns, &common_);
     if (!solved) failWith(common_);
+  }
+
+  // The reciprocal of the pivot growth. It is 0 after an overflow.
+  double steadiness(Pattern& pattern, const double* values) {
+    (complex_ ? klu_z_rgrowth : klu_rgrowth)(pattern.columnStarts.data(), pattern.rowIndices.data(),
+                                             const_cast<double*>(values), symbolic_, numeric_, &common_);
+    return common_.rgrowth > 0 ? common_.rgrowth : 0;
   }
 
   double cost() const override {
@@ -61,11 +72,38 @@ class KluAnalysis : public SparseAnalysis {
     klu_free_symbolic(&forAnyPivots_, &common_);
   }
 
-  double workPerEntry() const { return symbolic_->est_flops / (symbolic_->lnz + symbolic_->unz); }
+  double workPerEntry() const {
+    // KLU counts the entries of each block in 32 bits, and a count beyond those comes out negative.
+    const double* counts = symbolic_->Lnz;
+    if (std::any_of(counts, counts + symbolic_->nblocks, [](double count) { return count < 0; }))
+      return INFINITY;
+    return symbolic_->est_flops / (symbolic_->lnz + symbolic_->unz);
+  }
 
+  // Pivots that each pass the threshold can still grow without bound together. Then the largest are taken,
+  // in one ordering and if need be in the other, since even those grow in some.
   std::unique_ptr<SparseFactors> factor(const double* values, bool complex) override {
+    klu_symbolic* first = hasWeakDiagonal(values, complex) ? orderingForAnyPivots() : symbolic_;
+    auto best = attempt(first, common_.tol, values, complex);
+    if (!best) return nullptr;
+    double steadiness = best->steadiness(pattern_, values);
+    for (int retry = 0; retry < 2 && steadiness * kMaxGrowth < 1; retry++) {
+      auto other = attempt(retry == 0 ? orderingForAnyPivots() : symbolic_, 1, values, complex);
+      if (!other) return nullptr;
+      const double found = other->steadiness(pattern_, values);
+      if (found > steadiness) best = std::move(other), steadiness = found;
+    }
+    return best;
+  }
+
+  const char* method() const override { return "klu"; }
+  bool isReentrant() const override { return true; }
+
+ private:
+  std::unique_ptr<KluFactors> attempt(klu_symbolic* symbolic, double threshold, const double* values,
+                                      bool complex) {
     klu_common common = common_;
-    klu_symbolic* symbolic = hasWeakDiagonal(values, complex) ? orderingForAnyPivots() : symbolic_;
+    common.tol = threshold;
     klu_numeric* numeric =
         (complex ? klu_z_factor : klu_factor)(pattern_.columnStarts.data(), pattern_.rowIndices.data(),
                                               const_cast<double*>(values), symbolic, &common);
@@ -74,10 +112,6 @@ class KluAnalysis : public SparseAnalysis {
     return nullptr;
   }
 
-  const char* method() const override { return "klu"; }
-  bool isReentrant() const override { return true; }
-
- private:
   // Whether many of the pivots that the ordering counts on fail KLU's test. The factors could then fill up,
   // as those of a mechanical model in first-order form do at low frequencies.
   bool hasWeakDiagonal(const double* values, bool complex) const {

@@ -1,6 +1,8 @@
 #include <dmumps_c.h>
 #include <zmumps_c.h>
 
+#include <algorithm>
+#include <cmath>
 #include <mutex>
 #include <type_traits>
 
@@ -16,6 +18,10 @@ std::mutex mumpsLock;
 enum Job { kStart = -1, kEnd = -2, kAnalyze = 1, kFactor = 2, kSolve = 3 };
 constexpr int kDefaultCommunicator = -987654;
 constexpr int kMaxRetries = 12;
+enum Ordering { kGiven = 1, kMinimumFill = 2, kQuasiDenseMinimumDegree = 6 };
+// A row below this share of the scaled matrix is null. It is far below rounding, since how near to singular a
+// matrix may be is for the caller to judge.
+constexpr double kNullPivot = 1e-30;
 
 // The entries that MUMPS reads, counted from 1, and the ordering that its first analysis found.
 struct Triplets {
@@ -23,6 +29,14 @@ struct Triplets {
   bool symmetric;
   std::vector<int> rows, cols, positions, ordering;
 };
+
+// With such a row, the ordering by minimum fill takes time of order n^2. The limit is the one that AMD uses.
+bool hasDenseRow(const Triplets& triplets) {
+  std::vector<int> degrees(triplets.order + 1);
+  for (const auto* indices : {&triplets.rows, &triplets.cols})
+    for (int index : *indices) degrees[index]++;
+  return *std::max_element(degrees.begin(), degrees.end()) > 10 * std::sqrt(triplets.order);
+}
 
 // Holds one analysis and at most one factorization.
 template <typename Handle>
@@ -39,6 +53,8 @@ class Instance {
     control(4) = 0;
     control(8) = 7;    // scale at each factorization, since the values change with the shift
     control(14) = 40;  // per cent of extra room for delayed pivots
+    control(24) = 1;   // detect null pivots, which would else all be delayed into one dense front
+    handle_.cntl[2] = kNullPivot;
     handle_.n = triplets.order;
     handle_.nnz = static_cast<MUMPS_INT8>(values_.size());
     handle_.irn = triplets.rows.data();
@@ -59,7 +75,7 @@ class Instance {
     }
     if (status == -6 || status == -10) return false;
     check(status);
-    return true;
+    return global(28) == 0;
   }
 
   void solve(double* columns, int count, bool transposed) {
@@ -85,7 +101,7 @@ class Instance {
 
   int analyze() {
     const bool reuse = !triplets_.ordering.empty();
-    control(7) = reuse ? 1 : 2;  // the given ordering, or approximate minimum fill
+    control(7) = reuse ? kGiven : hasDenseRow(triplets_) ? kQuasiDenseMinimumDegree : kMinimumFill;
     if (reuse) handle_.perm_in = triplets_.ordering.data();
     const int status = run(kAnalyze);
     analyzed_ = status >= 0;
