@@ -48,6 +48,7 @@ export type WarningCode =
   | 'ILL_CONDITIONED'
   | 'UNDERDETERMINED'
   | 'STABILITY_LOST'
+  | 'STABILITY_UNKNOWN'
   | 'PROPERTY_LOST'
   | 'HIDDEN_MODES'
   | 'IMPULSES'

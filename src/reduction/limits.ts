@@ -2,6 +2,8 @@
 
 /** A sparse model of up to this many states takes the dense route: within a second, and with a proved bound. */
 export const ALWAYS_DENSE_STATES = 500;
+/** ADI takes about so many columns for each port. If they would outnumber the states, the dense route is cheaper. */
+export const COLUMNS_PER_PORT = 20;
 /** With more than this share of its entries filled, a matrix has factors that are as good as dense. */
 export const MAX_SPARSE_FILL = 0.1;
 /**

@@ -37,7 +37,10 @@ export interface Reduction<Model = StateSpace> {
   readonly ownBound: OwnBound | null;
   /** The method's characteristic values, largest first; `null` if it has none. */
   readonly hankelSingularValues: Float64Array | null;
-  /** Whether all finite poles of the result are stable; `null` with delays or memory, where that is not known. */
+  /**
+   * Whether all finite poles of the result are stable. It is `null` with delays or memory, and where the result seems
+   * stable but a large original could not be shown to be.
+   */
   readonly stable: boolean | null;
   /**
    * For each property that the method promises, whether the result has it; `null` without verification.

@@ -6,7 +6,12 @@ import { hasSparseStructure } from '../systems/operator/detect-structure.js';
 import { isSecondOrder } from '../systems/second-order/second-order.js';
 import { isMonomial } from '../systems/second-order/terms.js';
 import { isSparse, type StateSpace } from '../systems/state-space/system.js';
-import { ALWAYS_DENSE_COORDINATES, ALWAYS_DENSE_STATES, MAX_SPARSE_FILL } from './limits.js';
+import {
+  ALWAYS_DENSE_COORDINATES,
+  ALWAYS_DENSE_STATES,
+  COLUMNS_PER_PORT,
+  MAX_SPARSE_FILL,
+} from './limits.js';
 import type { SystemWithTerms } from './problem/problem.js';
 import { hasTerms } from './problem/structured.js';
 
@@ -34,7 +39,7 @@ export function chooseRoute(system: StateSpace | SystemWithTerms, lowRank: boole
   const isWorthTrying =
     lowRank === undefined &&
     isSparse(system) &&
-    size > ALWAYS_DENSE_STATES &&
+    size > Math.max(ALWAYS_DENSE_STATES, COLUMNS_PER_PORT * Math.min(system.inputs, system.outputs)) &&
     countNonzeros(system.A) < MAX_SPARSE_FILL * size ** 2 &&
     hasSparseStructure(system);
   return isWorthTrying ? 'low-rank-or-dense' : 'dense';

@@ -38,6 +38,8 @@ export interface SamplePlan {
   readonly evaluations: number;
   /** How many more may go to the tips of very sharp resonances. */
   readonly resonances?: number | undefined;
+  /** Frequencies of resonances of the original that `poles` may lack. Each gets an evaluation of its own. */
+  readonly knownResonances?: readonly number[] | undefined;
   readonly band?: Band | undefined;
 }
 
@@ -68,7 +70,10 @@ export function samplePointsOf(plan: SamplePlan): SamplePoints {
     ? [band[0] || Math.min(low, band[1] / 100), Math.min(band[1], Math.max(high, 100 * band[0]))]
     : [low, high];
   const tips = sharpResonances(poles, discrete, resonances).filter((w) => w >= span[0] && w <= span[1]);
-  const points = [...new Set([...likely, ...logSpaced(span, Math.max(2, evaluations - likely.length))])];
+  const known = (plan.knownResonances ?? []).filter((w) => !band || (w >= band[0] && w <= band[1]));
+  const points = [
+    ...new Set([...likely, ...known, ...logSpaced(span, Math.max(2, evaluations - likely.length))]),
+  ];
   const isClear = (point: Complex) =>
     marginalPoles.every(
       (pole) =>

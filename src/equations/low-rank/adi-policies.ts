@@ -28,7 +28,8 @@ const LEAST_GAIN = 0.3;
 export interface AdiProgress {
   iterations: number;
   factorizations: number;
-  /** The lowest relative residual so far. */
+  /** The relative residual at the start, and the lowest so far. */
+  readonly start: number;
   lowest: number;
 }
 
@@ -50,22 +51,24 @@ export function isWorthReusing(
   run: AdiProgress,
 ): boolean {
   const stepCost = SOLVES_PER_COLUMN * width;
-  const average = -Math.log(run.lowest) / (run.factorizations * solver.cost + run.iterations * stepCost);
+  const average =
+    Math.log(run.start / run.lowest) / (run.factorizations * solver.cost + run.iterations * stepCost);
   return Math.log(shrinkage) > Math.max(2 * average * stepCost, LEAST_GAIN);
 }
 
-/** Whether `examine` confirms one of the Ritz values that seem not to be stable. */
+/** Whether a residual has grown so much since it was `lowest` that an unstable eigenvalue may be the cause. */
+export const hasGrown = ({ residual }: AdiIterate, lowest: number): boolean =>
+  residual > SUSPICIOUS_GROWTH * lowest;
+
+/** Whether `examine` confirms one of the Ritz values that seem not to be stable. After growth, rough ones count too. */
 export function findsUnstable(
   ritz: readonly RitzValue[],
-  residual: number,
   { largest }: SpectrumEstimate,
-  run: AdiProgress,
+  isAfterGrowth: boolean,
   examine: (point: Complex) => boolean,
 ): boolean {
-  const hasGrown = residual > SUSPICIOUS_GROWTH * run.lowest;
-  if (hasGrown) run.lowest = residual;
   const heaviest = Math.max(...ritz.map(({ weight }) => weight));
   return ritz
     .filter(({ value, weight }) => !isSafelyStable(value, largest) && weight > NOTICEABLE_WEIGHT * heaviest)
-    .some((one) => (hasGrown || one.residual() < CONVERGED_RITZ) && examine(one.value));
+    .some((one) => (isAfterGrowth || one.residual() < CONVERGED_RITZ) && examine(one.value));
 }

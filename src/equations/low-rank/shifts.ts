@@ -59,9 +59,9 @@ function adiRationalFunction(shift: Complex, { re, im }: Complex): number {
   return once(shift) * (shift.im === 0 ? 1 : once(complex(shift.re, -shift.im)));
 }
 
-/** The mirror image of an eigenvalue, kept off the imaginary axis and made real if it nearly is. */
+/** The mirror image of an eigenvalue, kept off the imaginary axis and the origin, and made real if it nearly is. */
 function mirroredShift(value: Complex, { smallest }: Pick<SpectrumEstimate, 'smallest'>): Complex {
-  const re = Math.max(Math.abs(value.re), 1e-9 * modulus(value), 1e-3 * smallest);
+  const re = Math.max(Math.abs(value.re), 1e-9 * modulus(value), 1e-3 * (smallest / 2 - modulus(value)));
   return complex(re, Math.abs(value.im) < 0.02 * re ? 0 : Math.abs(value.im));
 }
 

@@ -16,7 +16,6 @@ import { identity, transpose, zeros } from '../../linalg/dense.js';
 import { solve } from '../../linalg/lu.js';
 import { columnNorms, maxAbs } from '../../linalg/norms.js';
 import { qr } from '../../linalg/qr.js';
-import { seededRandom } from '../../linalg/random.js';
 import { symmetricEigen } from '../../linalg/symmetric.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
@@ -26,8 +25,6 @@ import type { Operator } from '../../systems/operator/operator.js';
 import { stabilizingRiccati } from '../riccati/riccati.js';
 import { StableSplit } from '../sparse-spectrum/unstable-modes.js';
 
-/** A random column holds about 1 / n of its square in each mode, and less than this share of that once in 10,000 draws. */
-const PROBE_SHARE = 1e-8;
 /** Inputs that reach the unstable modes more weakly than this, next to their size, reach them by rounding. */
 const WEAKEST_REACH = 1e-11;
 
@@ -37,29 +34,10 @@ export interface Probe {
   readonly isComplete: boolean;
 }
 
-/**
- * Finds all unstable poles, those that no input or output shows included. ADI damps no unstable mode, so if it
- * reduces a random column to nothing, none is left.
- */
+/** Finds all unstable poles, those that no input or output shows included. */
 export function probeStability(operator: Operator, onProgress?: OnProgress): Probe {
   const split = new StableSplit(operator);
-  if (split.spectrum.surelyStable) return { split, isComplete: true };
-  const random = seededRandom(7).matrix(operator.size, 1);
-  const { outcome } = split.runAdi(
-    (stable) => [
-      {
-        transposed: false,
-        rightSide: stable.finiteStates > 0 ? stable.projectEquations(random) : scale(0, random),
-      },
-    ],
-    {
-      tolerance: PROBE_SHARE / operator.size,
-      givesUp: true,
-      onProgress:
-        onProgress && (({ fraction }) => onProgress({ stage: 'Looking for unstable poles', fraction })),
-    },
-  );
-  return { split, isComplete: outcome === 'converged' };
+  return { split, isComplete: split.showStability(onProgress).shownBy !== null };
 }
 
 /** `null` if no unstable pole was found but the search did not end. */

@@ -27,12 +27,21 @@ import {
 const FEW_STATES = 40;
 const MAX_RESTARTS = 60;
 
-/** (sE - A)^-1 E, or for a complex s its imaginary part: largest on the eigenvalues near s and its conjugate. */
+/**
+ * E (sE - A)^-1, or for a complex s its imaginary part: largest on the eigenvalues near s and its conjugate. It acts on
+ * E x and not on the states x, whose algebraic ones may be in any units and would then decide what is orthogonal.
+ */
 function inverseMap(operator: Operator, { solve, shift }: ShiftedSolver & { shift: Complex }): LinearMap {
-  return (x, transposed) => {
-    const y = solve(splitFor(shift, operator.applyE(x, transposed)), transposed);
-    return shift.im === 0 ? y : halves(y)[1];
+  return (b, transposed) => {
+    const x = solve(splitFor(shift, b), transposed);
+    return operator.applyE(shift.im === 0 ? x : halves(x)[1], transposed);
   };
+}
+
+/** A search at `point` meets every eigenvalue within this distance before it meets `value`: it ranks by |x - s| |x - conj s|. */
+export function searchedRadius(point: Complex, value: Complex): number {
+  const [height, mirror] = [Math.abs(point.im), complex(point.re, -point.im)];
+  return Math.sqrt(height ** 2 + distance(value, point) * distance(value, mirror)) - height;
 }
 
 /** T of A V = E V T. */
@@ -43,23 +52,23 @@ function restrictedTo(operator: Operator, basis: DenseMatrix): DenseMatrix {
 }
 
 /**
- * An orthonormal basis for about `count` eigenvalues near `point`, by ARPACK on the shifted and inverted operator; with
+ * A basis for about `count` eigenvalues near `point`, by ARPACK on the shifted and inverted operator; with
  * `bothSides`, another for the dual. There are fewer if it does not converge, and more for a small operator.
  */
 function subspacesNear(operator: Operator, point: Complex, count: number, unit: number, bothSides: boolean) {
   const { size, finiteStates } = operator;
   const sides = bothSides ? [false, true] : [false];
   const random = (columns: number, t: boolean) =>
-    operator.projectStates(seededRandom(finiteStates).matrix(size, columns), t);
+    operator.projectEquations(seededRandom(finiteStates).matrix(size, columns), t);
   const basisSize = Math.max(2 * count + 4, 30);
   if (finiteStates <= Math.max(FEW_STATES, basisSize + 2))
-    return sides.map((t) => orthonormalBasis(random(finiteStates, t), 1e-11));
+    return sides.map((t) => operator.solveE(orthonormalBasis(random(finiteStates, t), 1e-11), t));
   return disposing(factorNear(operator, point, unit), (solver) => {
     const inverse = inverseMap(operator, solver);
     const settings = { count, basisSize, tolerance: 1e-12, maxRestarts: MAX_RESTARTS };
     return sides.map((t) => {
       const map = (x: Float64Array) => inverse(dense(size, 1, x), t).data;
-      return operator.projectStates(dominantSubspace({ ...settings, start: random(1, t).data, map }), t);
+      return operator.solveE(dominantSubspace({ ...settings, start: random(1, t).data, map }), t);
     });
   });
 }
@@ -147,9 +156,9 @@ export function modesOf(operator: Operator, values: readonly Complex[], nearZero
     return disposing(factorNear(operator, beside), (solver) => {
       const inverse = inverseMap(operator, solver);
       const subspace = (transposed: boolean) => {
-        const start = operator.projectStates(random.matrix(operator.size, cluster.length), transposed);
+        const start = operator.projectEquations(random.matrix(operator.size, cluster.length), transposed);
         const found = inverseIteration((x) => inverse(x, transposed), start);
-        return operator.projectStates(found, transposed);
+        return operator.solveE(found, transposed);
       };
       return { right: subspace(false), left: subspace(true) };
     });

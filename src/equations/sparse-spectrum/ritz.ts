@@ -61,8 +61,6 @@ export interface SpectrumEstimate {
   readonly largest: number;
   /** Whether the operator is symmetric and its eigenvalues seem to be real and negative. */
   readonly definite: boolean;
-  /** Whether the inertia of A confirms that. */
-  readonly surelyStable: boolean;
   /** Eigenvalues at either end that seem not to be stable. */
   readonly candidates: Complex[];
   /** The cost of one factorization, in solves. */
@@ -91,7 +89,7 @@ export function estimateSpectrum(operator: Operator): SpectrumEstimate {
   const largest = Math.max(...fast.map(modulus)) || 1;
   return disposing(
     factorNear(operator, complex(operator.regularPoint ?? 0), largest),
-    ({ solve, shift, cost, negativeEigenvalues }) => {
+    ({ solve, shift, cost }) => {
       const inverted = arnoldiValues((b) => operator.applyE(solve(b)), start, steps).filter(
         ({ value }) => modulus(value) > 0,
       );
@@ -108,8 +106,11 @@ export function estimateSpectrum(operator: Operator): SpectrumEstimate {
         smallest: Math.max(EPS * largest, Math.min(largest, ...slow.map(modulus))),
         largest,
         definite,
-        surelyStable: definite && shift.re === 0 && negativeEigenvalues === 0,
-        candidates: [...candidates, ...fast.filter(({ re }) => re > CANDIDATE_GROWTH * largest)],
+        candidates: [
+          ...(shift.re === (operator.regularPoint ?? 0) ? [] : [complex(0)]),
+          ...candidates,
+          ...fast.filter(({ re }) => re > CANDIDATE_GROWTH * largest),
+        ],
         cost,
         slowSample: { point: shift.re, value: multiply(operator.C, solve(operator.B)) },
       };

@@ -9,7 +9,7 @@ import { polesAndUnstableOrder } from '../../analysis/structure/decomposition.js
 import type { BlockOptions, PoleList } from '../../analysis/structure/modal-form.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { standardGramianFactors } from '../../equations/lyapunov/gramians.js';
-import { joinedModes, modesNear } from '../../equations/sparse-spectrum/eigen-search.js';
+import { joinedModes, modesNear, searchedRadius } from '../../equations/sparse-spectrum/eigen-search.js';
 import { noModes, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { sum } from '../../linalg/dense.js';
@@ -129,8 +129,10 @@ class ModeSearch {
       return distanceFrom([pole], { poles: fresh }) <= nearest + SAME_POLE * modulus(pole);
     };
     const seeds = keep ? this.kept.filter(hasNewCopy) : (points ?? (inRegion ?? strongest).slice(0, SEEDS));
-    // All poles that were nearer than the nearest new one had been found before.
-    const radius = points ? distanceFrom(points, { poles: fresh }) : 0;
+    // All poles that the search ranks ahead of the first new one had been found before.
+    const radius = points
+      ? Math.min(...points.flatMap((point) => fresh.map((pole) => searchedRadius(point, pole))))
+      : 0;
     return { blocks, lacking, threshold, radius, seeds, notes: [], warnings: [] };
   }
 

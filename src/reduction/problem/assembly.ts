@@ -54,7 +54,7 @@ export function firstOrderAssembly(
   });
 
   function sampled(model: DenseSystem, reference: Realization, found: Peak[], gain: number, weigh?: Weigh) {
-    const { resonances, worstFrequency } = provenance();
+    const { resonances, worstFrequency, knownResonances } = provenance();
     const evaluations = Math.max(provenance().evaluations, measure.carry ? 0 : SAMPLES_OF_DISTANCE);
     const { band } = measure;
     const peaks = [
@@ -62,7 +62,16 @@ export function firstOrderAssembly(
       ...found.map(({ frequency }) => frequency),
     ];
     const poles = [...(exact?.poles ?? eigenvalues(reference)), ...(measure.poles?.() ?? [])];
-    const points = samplePointsOf({ discrete, marginalPoles, evaluations, resonances, band, peaks, poles });
+    const points = samplePointsOf({
+      discrete,
+      marginalPoles,
+      evaluations,
+      resonances,
+      knownResonances,
+      band,
+      peaks,
+      poles,
+    });
     const reduced = realizationEvaluator(model);
     return sampledError(points, { original: evaluator(), reduced, gain, weigh, onProgress, isRegular });
   }
@@ -120,7 +129,7 @@ export function firstOrderAssembly(
       model,
       order: part.A.rows + kept.unstable.A.rows,
       unstableOrder: own.unstableOrder + kept.unstable.A.rows,
-      stable: own.unstableOrder + kept.unstable.A.rows === 0,
+      stable: own.unstableOrder + kept.unstable.A.rows === 0 && (problem.mayHideUnstable ? null : true),
       losesStability: own.unstableOrder > 0 && !isExpected(),
       checks: { ...(keepsStability && unstableOrder === 0 && { stability }), ...reduced.checks },
       estimateError: once(() => measure.peaks(against(), reduced, false)[0].gain),

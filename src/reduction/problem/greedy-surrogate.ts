@@ -31,6 +31,8 @@ export interface Round {
   readonly peaks: number;
   readonly gaps: number;
   readonly band: Band;
+  /** Whether the frequencies are angles, near whose end at pi there may be as much to see as near 0. */
+  readonly isCircular?: boolean;
   /** How many directions to interpolate, from the singular values of an error. */
   directions(errors: Float64Array): number;
 }
@@ -51,18 +53,21 @@ export class GreedySearch {
   readonly random = seededRandom();
 
   /** Points in the widest gaps on a logarithmic scale. They are off-centre at random, so that no regular pattern of poles hides. */
-  private widestGaps(band: Band, taken: readonly number[], count: number): number[] {
-    const known = [...band, ...this.samples.keys(), ...taken].sort((a, b) => a - b);
-    return range(0, count).map(() => {
+  private widestGaps({ band, gaps, isCircular }: Round, taken: readonly number[]): number[] {
+    const known = [...band, ...this.samples.keys(), ...taken]
+      .map((w) => (isCircular ? Math.tan(w / 2) : w))
+      .sort((a, b) => a - b);
+    return range(0, gaps).map(() => {
       const ratios = known.slice(1).map((high, k) => high / known[k]);
       const k = ratios.indexOf(Math.max(...ratios));
       known.splice(k + 1, 0, known[k] * ratios[k] ** (0.3 + 0.4 * this.random.uniform()));
-      return known[k + 1];
+      return isCircular ? 2 * Math.atan(known[k + 1]) : known[k + 1];
     });
   }
 
   /** The largest error that the round finds. */
-  round(solveAt: SolveAt, { approximant, indicators, grid, peaks, gaps, band, directions }: Round): number {
+  round(solveAt: SolveAt, round: Round): number {
+    const { approximant, indicators, grid, peaks, directions } = round;
     const frequencies: number[] = [];
     const isNew = (w: number) =>
       [...frequencies, ...this.samples.keys()].every((other) => Math.abs(w - other) > SAME_FREQUENCY * w);
@@ -70,7 +75,7 @@ export class GreedySearch {
       const found = highestPeaks(indicator, grid, grid.length, Infinity).map(({ frequency }) => frequency);
       frequencies.push(...found.filter(isNew).slice(0, peaks));
     }
-    frequencies.push(...this.widestGaps(band, frequencies, gaps));
+    frequencies.push(...this.widestGaps(round, frequencies));
 
     let largest = 0;
     approximant(frequencies).forEach((predicted, k) =>

@@ -16,11 +16,12 @@ import type { Peak } from '../../analysis/frequency/peak-search.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
 import { wachspressShifts } from '../../equations/low-rank/shifts.js';
-import { gramianEquations, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
+import { gramianEquations } from '../../equations/low-rank/split-gramians.js';
+import type { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { multiply, transposeTimes } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { fromParts } from '../../linalg/complex-matrix.js';
-import { hstack, range, zeros } from '../../linalg/dense.js';
+import { hstack, identity, range, zeros } from '../../linalg/dense.js';
 import { newDirections } from '../../linalg/gram-schmidt.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { disposing } from '../../linalg/sparse-combination.js';
@@ -50,6 +51,15 @@ const MOMENTS = 3;
 /** Without convergence the error is rough, and it takes a sweep to measure it. */
 const FINAL_SWEEP = 300;
 
+/** Of the resonances that a search has met, so many of the sharpest are looked at. */
+const MAX_RESONANCES = 40;
+
+/** Their frequencies, for a split whose search has met them all. */
+export function knownResonances({ evidence, whole }: StableSplit): number[] {
+  const poles = evidence?.isThorough ? evidence.resonances.slice(0, MAX_RESONANCES) : [];
+  return poles.map(({ im }) => (whole.sampleTime === 0 ? im : 2 * Math.atan(im)));
+}
+
 interface Attempt {
   readonly model: Realization;
   poles(): Complex[];
@@ -69,12 +79,21 @@ class InterpolantBuilder {
     const { stable, continuous, spectrum } = split;
     this.discrete = stable.sampleTime !== 0;
     const { smallest, largest } = spectrum;
-    this.band = this.discrete ? [Math.min(smallest, 1) / 2, 0.9999 * Math.PI] : [smallest / 4, 2 * largest];
+    this.band = this.discrete
+      ? [Math.min(smallest, 1) / 2, 2 * Math.atan(Math.max(4 * largest, 20))]
+      : [smallest / 4, 2 * largest];
     const count = Math.ceil(2 * Math.log10(largest / smallest)) + 2;
     const shifts = wachspressShifts(smallest, largest, count).map((shift) => complex(shift));
     const { iterates } = runAdi(continuous, gramianEquations(continuous), { shifts, maxIterations: count });
     const [right, left] = iterates.map((iterate) => [zeros(stable.size, 0), iterate.factor()]);
     this.columns = { right, left };
+    // No sweep would hit a sharp resonance, so the space holds those that are known from the start.
+    const all = { right: identity(stable.B.cols), left: identity(stable.C.rows) };
+    for (const frequency of knownResonances(split))
+      this.solveAt(frequency, ({ value, expand }) => {
+        this.search.samples.set(frequency, value);
+        expand(all);
+      });
   }
 
   attempt(): Attempt {
@@ -104,12 +123,14 @@ class InterpolantBuilder {
     const reach: Band = this.discrete
       ? this.band
       : [Math.max(low, this.band[0] / 100), Math.min(high, 100 * this.band[1])];
+    const nearEnd = this.discrete ? logSpaced([Math.PI - reach[1], 1], 60).map((gap) => Math.PI - gap) : [];
     // So many points add about a half to the order.
     const peaks = Math.round(latest.model.A.rows / (4 * MOMENTS * Math.min(B.cols, C.rows)));
     return this.search.round(this.solveAt, {
       approximant: latest.at,
       indicators: previous ? [(w) => gapsAt(w, latest.at, previous.at)] : [],
-      grid: resonanceGrid(latest.poles(), this.discrete, reach, 30),
+      grid: [...resonanceGrid(latest.poles(), this.discrete, reach, 30), ...nearEnd].sort((a, b) => a - b),
+      isCircular: this.discrete,
       peaks: Math.min(16, Math.max(4, peaks)),
       gaps: previous ? 3 : 8,
       band: this.band,

@@ -54,6 +54,8 @@ export interface Provenance {
   /** How many evaluations of the original a measurement may spend, and how many more on very sharp resonances. */
   readonly evaluations: number;
   readonly resonances?: number;
+  /** The frequencies of lightly damped poles that were found in the original, whether the surrogate has them or not. */
+  readonly knownResonances?: readonly number[];
   readonly notes: readonly string[];
   readonly warnings: readonly Warning[];
 }
@@ -79,6 +81,8 @@ export interface Problem {
   };
   /** The fractions or factors that `original` realizes, which are then what errors are measured against. */
   readonly given?: System | undefined;
+  /** Whether the original may have unstable poles besides those that are kept. */
+  readonly mayHideUnstable?: boolean;
   provenance(): Provenance;
   /** The surrogate serves only to measure errors, and is not built unless one is asked for. */
   readonly isSurrogateOptional?: boolean;

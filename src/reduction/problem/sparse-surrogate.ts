@@ -5,20 +5,16 @@ import { realizationEvaluator } from '../../analysis/frequency/evaluator.js';
 import { decompose } from '../../analysis/structure/decomposition.js';
 import type { OnProgress } from '../../arguments/progress.js';
 import { advice, type Spell } from '../../arguments/wording.js';
-import {
-  DEFAULT_ADI_STEPS,
-  DEFAULT_RESIDUAL,
-  USABLE_RESIDUAL,
-  type IterationOptions,
-} from '../../equations/low-rank/adi.js';
+import { DEFAULT_ADI_STEPS, type IterationOptions } from '../../equations/low-rank/adi.js';
+import { splitGramians } from '../../equations/low-rank/split-gramians.js';
 import { schurGramianFactors, standardGramianFactors } from '../../equations/lyapunov/gramians.js';
-import { gramianEquations, type StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
+import type { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { addIdentity, combine, multiply, negate } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
 import { parts } from '../../linalg/complex-matrix.js';
 import { identity } from '../../linalg/dense.js';
 import { invertibleLu } from '../../linalg/lu.js';
-import { frobeniusNorm, normBound } from '../../linalg/norms.js';
+import { normBound } from '../../linalg/norms.js';
 import { spectralNorm } from '../../linalg/svd.js';
 import { EPS, type DenseMatrix } from '../../linalg/types.js';
 import { differenceOfParts, sumOfParts } from '../../systems/connect/assemble.js';
@@ -28,7 +24,7 @@ import { admissibleOrders, project, squareRoot, type SquareRoot } from '../balan
 import { MAX_INTERPOLANT_ORDER } from '../limits.js';
 import { errorPeaks } from '../measure.js';
 import { DEFAULT_RELATIVE_TOLERANCE } from '../options.js';
-import { greedyInterpolant } from './interpolant.js';
+import { greedyInterpolant, knownResonances } from './interpolant.js';
 import type { Accuracy, BalancedModel, Provenance } from './problem.js';
 import { balanceOperator } from './projection.js';
 
@@ -51,8 +47,6 @@ const BETWEEN_SAMPLES = 1.25;
 const DISTANCE_PER_RESIDUAL = 100;
 /** What is left out of the surrogate, relative to its largest value: no more than ADI leaves out. */
 const NEGLIGIBLE_TAIL = 1e-11;
-/** A surrogate that misses the slow response by more than the first share of its gain is built again, to the second. */
-const [COARSE, FINE] = [1e-7, 1e-10];
 /**
  * A measurement evaluates the original at least at the likeliest peak of the error and at both ends of the spectrum,
  * and at most as often as on the dense route. In between, it may cost this share of what ADI did.
@@ -130,6 +124,7 @@ export function fromInterpolant(
         distance,
         isUnstable,
         source: 'interpolant',
+        knownResonances: knownResonances(split),
         worstFrequency: error.frequency,
         evaluations: MOST_EVALUATIONS,
       },
@@ -159,10 +154,7 @@ function affordableEvaluations(
   );
 }
 
-/**
- * How far the model is from the operator next to rest. The residual cannot tell: it is relative to B and C,
- * whose norms the fast modes of a stiff model set, while the slow ones set the gain.
- */
+/** How far the model is from the operator next to rest, where what the residuals hold weighs most. */
 function slowError({ stable, spectrum: { slowSample } }: StableSplit, model: Realization): number {
   if (!slowSample) return 0;
   // The continuous operator of a discrete one has the value 2 G(z) / (1 - s).
@@ -196,26 +188,19 @@ export function fromGramians(
   split: StableSplit,
   options: IterationOptions,
 ): { surrogate?: SparseSurrogate; converged: boolean; notes: string[] } {
-  const { iterates, iterations, factorizations, residual, outcome } = split.runAdi(gramianEquations, {
-    ...options,
-    givesUp: true,
-  });
-  const converged = outcome === 'converged' || residual <= DEFAULT_RESIDUAL;
+  const { factors, iterations, factorizations, residual, converged, leftover } = splitGramians(
+    split,
+    options,
+  );
   const notes = [
     `Low-rank ADI reached a residual of ${residual.toExponential(1)} in ${iterations} steps with ${factorizations} factorizations.`,
   ];
-  if (!(residual <= USABLE_RESIDUAL)) return { converged, notes };
+  if (!factors) return { converged, notes };
 
-  const [controllability, observability] = iterates.map((iterate) => iterate.factor());
-  const { model, tail } = balanceOperator(split.stable, { controllability, observability }, NEGLIGIBLE_TAIL);
+  const { controllability, observability } = factors;
+  const { model, tail } = balanceOperator(split.stable, factors, NEGLIGIBLE_TAIL);
   const { stable, balancing, dropped } = rebalanced(model, split.stable.sampleTime !== 0);
   const [gain, missed] = [balancing.values[0] ?? 0, slowError(split, stable)];
-  const { B, C } = split.continuous;
-  const isResidualsFault =
-    missed < (10 * residual * frobeniusNorm(B) * frobeniusNorm(C)) / split.spectrum.smallest;
-  if (converged && !options.tolerance && missed > COARSE * gain && isResidualsFault) {
-    return fromGramians(split, { ...options, tolerance: (residual * FINE * gain) / missed });
-  }
   const remedy = (spell: Spell) =>
     iterations >= (options.maxIterations ?? DEFAULT_ADI_STEPS)
       ? ` Raise ${spell('maxIterations')} to go on.`
@@ -226,7 +211,8 @@ export function fromGramians(
   );
   const provenance = {
     source: 'gramians',
-    distance: DISTANCE_PER_RESIDUAL * Math.max(residual, EPS) * gain + 2 * missed + tail + dropped,
+    knownResonances: knownResonances(split),
+    distance: DISTANCE_PER_RESIDUAL * Math.max(residual, EPS) * gain + 2 * missed + tail + dropped + leftover,
     evaluations: affordableEvaluations(split, factorizations, controllability.cols + observability.cols),
     notes,
     warnings: converged ? [] : [rough],

@@ -1,5 +1,6 @@
 // The low-rank route: the model is split as an operator, and the surrogate is a small balanced model of its stable part.
 import { unless, type Warning } from '../../../lib/errors.js';
+import { stabilityDoubts, stabilityNotes } from '../../equations/sparse-spectrum/stability-evidence.js';
 import { StableSplit, type DeflatedModes } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { add, multiply, scale, subtract } from '../../linalg/arithmetic.js';
 import { zeros } from '../../linalg/dense.js';
@@ -38,9 +39,6 @@ const unknownStructure: Warning = {
     'polynomial part was identified from the response at high frequencies and kept, and the rest interpolated.',
 };
 
-const stabilityNote =
-  'Unstable poles were looked for only as far as the response shows them. The dense route finds hidden ones too.';
-
 /** Next to a pole at rest, each step towards the DC gain gains a factor of about 3. */
 const MAX_DC_STEPS = 60;
 
@@ -67,8 +65,8 @@ function operatorDcGain(split: StableSplit): DenseMatrix {
 
 /**
  * The problem for each accuracy, which matters only where the surrogate is an interpolant. `undefined` if ADI gives
- * up on a model that `mayGoDense`, or finds too many unstable poles in it.
- * ADI runs at once unless the model is surely stable, since it finds the unstable poles.
+ * up on a model that `mayGoDense`, finds too many unstable poles in it, or leaves open what is cheap to settle densely.
+ * ADI runs at once unless the model has a certificate, since it finds the unstable poles.
  */
 export function sparseProblems(
   original: StateSpace,
@@ -82,6 +80,7 @@ export function sparseProblems(
   const withSplit = <Result>(earlier: DeflatedModes, use: (split: StableSplit) => Result) =>
     disposing(open(), (operator) => use(new StableSplit(operator, earlier)));
   const summaryOf = (split: StableSplit) => ({
+    evidence: split.showStability(onProgress),
     deflated: split.deflatedModes(),
     stableStates: split.stable.finiteStates,
     ...keptParts(projectOperator(split.whole, split.modes), split.whole.polynomialPart, { rankTolerance }),
@@ -91,18 +90,22 @@ export function sparseProblems(
     const split = new StableSplit(operator);
     const isSampled = original.states > QUIETLY_DENSE_STATES && !!original.E && !operator.pattern;
     const interpolates = split.stable.finiteStates > 0 && (isSampled || uses === 'interpolant');
-    const canWait = uses === 'operator' && split.spectrum.surelyStable && !mayGoDense && !interpolates;
+    const canWait = uses === 'operator' && !mayGoDense && !interpolates && split.isCertified();
     const adi = interpolates || canWait ? undefined : fromGramians(split, { maxIterations, onProgress });
-    return { ...summaryOf(split), isSampled, canWait, adi, surelyStable: split.spectrum.surelyStable };
+    if (mayGoDense && adi && !adi.converged) return undefined;
+    const { isThorough } = split.showStability(onProgress);
+    if (mayGoDense && !isThorough && !interpolates && original.states <= QUIETLY_DENSE_STATES)
+      return undefined;
+    return { ...summaryOf(split), isSampled, canWait, adi };
   }
   const surveyed = unless(mayGoDense ? ['UNSTABLE'] : [], () => disposing(open(), survey));
-  if (!surveyed || (mayGoDense && surveyed.adi && !surveyed.adi.converged)) return undefined;
+  if (!surveyed) return undefined;
   const first = surveyed;
   const fitsDense = !isSparse(original) || original.states <= MAX_DENSE_STATES;
   const denseProper = fitsDense ? once(() => denseProblem(original, settings, false).proper()) : undefined;
 
   function problemOf(summary: ReturnType<typeof summaryOf>, surrogate: () => SparseSurrogate): Problem {
-    const { deflated, D, stableStates, rankDecisions, kept: found } = summary;
+    const { deflated, evidence, D, stableStates, rankDecisions, kept: found } = summary;
     const discrete = isDiscrete(original);
     // The methods for stable matrices keep the unstable poles of the surrogate as it has them.
     const unseparated = (uses === 'matrices' || uses === 'gramians') && surrogate().unstable;
@@ -115,10 +118,12 @@ export function sparseProblems(
       // Inverse iteration gives these less exactly than a Schur form, so any of them may lie on the boundary.
       marginalPoles: eigenvalues(found.unstable),
       isSurrogateOptional: first.canWait,
+      mayHideUnstable: !evidence.shownBy,
       provenance() {
         const own = surrogate().provenance;
-        const warnings = first.isSampled ? [unknownStructure, ...own.warnings] : own.warnings;
-        const notes = first.surelyStable ? own.notes : [...own.notes, stabilityNote];
+        const doubts = own.isUnstable ? [] : stabilityDoubts(evidence, found.unstable.A.rows);
+        const warnings = [...(first.isSampled ? [unknownStructure] : []), ...own.warnings, ...doubts];
+        const notes = [...own.notes, ...stabilityNotes(evidence, found.unstable.A.rows)];
         return { ...own, isUnstable: own.isUnstable && !unseparated, notes, warnings };
       },
       balancing: () => surrogate().balancing,

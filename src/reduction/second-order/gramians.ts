@@ -5,7 +5,7 @@ import type { OnProgress } from '../../arguments/progress.js';
 import { runAdi } from '../../equations/low-rank/adi.js';
 import { limitsOf } from '../../equations/low-rank/arguments.js';
 import type { Limits } from '../../equations/low-rank/solution.js';
-import { gramianEquations } from '../../equations/sparse-spectrum/unstable-modes.js';
+import { gramianEquations } from '../../equations/low-rank/split-gramians.js';
 import { reciprocals, scale, scaleBy } from '../../linalg/arithmetic.js';
 import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { compressFactor } from '../../linalg/qr.js';

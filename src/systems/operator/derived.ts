@@ -17,6 +17,7 @@ import { lu } from '../../linalg/lu.js';
 import { frobeniusNorm } from '../../linalg/norms.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import {
+  factorNear,
   halves,
   splitFor,
   timesShift,
@@ -72,12 +73,7 @@ export function continuousOperator(operator: Operator): Operator {
     applyA: (x, t) => subtract(applyA(x, t), applyE(x, t)),
     applyE: (x, t) => add(applyA(x, t), applyE(x, t)),
     solveE(b, t) {
-      atMinusOne ??= operator.factor(complex(-1));
-      if (!atMinusOne)
-        throw new DsysError(
-          'UNSUPPORTED',
-          'The sparse methods cannot work on a model with a pole at z = -1.',
-        );
+      atMinusOne ??= factorNear(operator, complex(-1));
       return negate(projectStates(atMinusOne.solve(b, t), t));
     },
     factor({ re, im }) {
@@ -87,7 +83,25 @@ export function continuousOperator(operator: Operator): Operator {
       const z = divide(complex(1 + re, im), rest);
       const solver = operator.factor(z);
       const weight = divide(complex(1), rest);
-      return solver && { ...solver, solve: (b, t) => timesShift(weight, solver.solve(b, t)) };
+      // The infinite eigenvalues lie at s = 1, so an iteration would take rounding in them for an unstable mode.
+      return (
+        solver && { ...solver, solve: (b, t) => timesShift(weight, projectStates(solver.solve(b, t), t)) }
+      );
+    },
+  };
+}
+
+/** The operator with -A for A. In discrete time, that brings the poles near z = -1 to the point of rest. */
+export function negatedOperator(operator: Operator): Operator {
+  return {
+    ...operator,
+    certificate: undefined,
+    applyA: (x, t) => negate(operator.applyA(x, t)),
+    factor({ re, im }) {
+      const solver = operator.factor(complex(-re, -im));
+      return (
+        solver && { cost: solver.cost, dispose: solver.dispose, solve: (b, t) => negate(solver.solve(b, t)) }
+      );
     },
   };
 }
@@ -173,6 +187,7 @@ export function feedbackOperator(operator: Operator, gain: DenseMatrix): Operato
   return {
     ...operator,
     symmetric: false,
+    certificate: undefined,
     applyA: (x, t = false) =>
       subtract(operator.applyA(x, t), multiply(update[Number(t)], transposeTimes(update[Number(!t)], x))),
     factor(shift) {

@@ -9,6 +9,7 @@ import { complex, formatComplex, modulus } from '../../linalg/complex.js';
 import { fromParts, sideBySide } from '../../linalg/complex-matrix.js';
 import { columnRange, hstack, transpose, zeros } from '../../linalg/dense.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
+import type { Certificate } from './certificate.js';
 
 /** A real linear map of columns, or its transpose. It may return its argument, so do not write into the result. */
 export type LinearMap = (x: DenseMatrix, transposed?: boolean) => DenseMatrix;
@@ -19,8 +20,6 @@ export interface ShiftedSolver {
   readonly solve: LinearMap;
   /** About how many solves with one column take as long as the factorization did. */
   readonly cost: number;
-  /** Known for a real LDL' factorization. */
-  readonly negativeEigenvalues?: number | undefined;
   dispose(): void;
 }
 
@@ -49,6 +48,8 @@ export interface Operator {
   readonly regularPoint?: number | undefined;
   /** The left basis that equals this right one in the units of the given system, if these differ. */
   readonly congruent?: ((right: DenseMatrix) => DenseMatrix) | undefined;
+  /** What the entries prove about the poles, of this operator or of one that has more. */
+  readonly certificate?: Certificate | undefined;
   readonly applyA: LinearMap;
   readonly applyE: LinearMap;
   /** The state x with E x = Pl b. */

@@ -13,7 +13,14 @@ import { at, columnRange, fromFunction, range, transpose } from '../../linalg/de
 import { columnNorms, maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import { seededRandom } from '../../linalg/random.js';
 import { withRefinement } from '../../linalg/refinement.js';
-import { absoluteRowSums, forEachNonzero, isSymmetric, toDense, toSparse } from '../../linalg/sparse.js';
+import {
+  absoluteRowSums,
+  filterEntries,
+  forEachNonzero,
+  isSymmetric,
+  toDense,
+  toSparse,
+} from '../../linalg/sparse.js';
 import { sparseCombination, type SparseCombination } from '../../linalg/sparse-combination.js';
 import type { DenseMatrix, SparseMatrix } from '../../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../../pencil/balance.js';
@@ -23,6 +30,7 @@ import { ensureRegular } from '../state-space/construct.js';
 import { massMatrix, type Realization, type StateSpace } from '../state-space/system.js';
 import { scaleRealization } from '../transform/balance.js';
 import { portShare } from '../transform/even-ports.js';
+import { pencilCertificate } from './certificate.js';
 import { factorCombination, timesShift, unchanged, type LinearMap, type Operator } from './operator.js';
 import { sampledExpansion, SAMPLING_NOISE } from './sampled-expansion.js';
 import { staircaseExpansion } from './staircase-expansion.js';
@@ -42,11 +50,23 @@ const [STRUCTURAL_NOISE, STAIRCASE_NOISE] = [1e-13, 1e-11];
 /** With more entries than this, the search for a scaling is kept linear in their number. */
 const THOROUGH_SCALING_ENTRIES = 100_000;
 
+/**
+ * Without the entries that are rounding next to both their row and their column. A scaling would lift them to the size
+ * of the others, and make the operator far from normal.
+ */
+function withoutNoise(A: SparseMatrix): SparseMatrix {
+  const [rows, cols] = [false, true].map((transposed) => absoluteRowSums(A, transposed));
+  return filterEntries(A, (i, j, value) => Math.abs(value) > STRUCTURAL_NOISE * Math.min(rows[i], cols[j]));
+}
+
 /** A symmetric pencil stays symmetric, and a mass matrix gets a unit diagonal: then norms are energies. */
 function chooseScaling(system: Realization<SparseMatrix>): PencilScaling {
   const [A, E] = [system.A, massMatrix(system)];
   const general = () =>
-    pencilScaling(system, A.values.length > THOROUGH_SCALING_ENTRIES ? 'quick' : undefined);
+    pencilScaling(
+      { ...system, A: withoutNoise(A) },
+      A.values.length > THOROUGH_SCALING_ENTRIES ? 'quick' : undefined,
+    );
   if (!isSymmetric(A) || !isSymmetric(E)) return general();
   const masses = new Float64Array(A.rows);
   forEachNonzero(E, (i, j, value) => i === j && (masses[i] = Math.abs(value)));
@@ -71,9 +91,9 @@ function shiftedSolvers(A: SparseMatrix, E: SparseMatrix) {
         apply(M, x, transposed || symmetric),
   );
   const sums = [false, true].map((transposed) => [E, A].map((matrix) => absoluteRowSums(matrix, transposed)));
+  const terms = () => (combination ??= sparseCombination([E, A]));
   const factor: Operator['factor'] = (shift) => {
-    combination ??= sparseCombination([E, A]);
-    const solver = factorCombination(combination, [shift, complex(-1)], shift);
+    const solver = factorCombination(terms(), [shift, complex(-1)], shift);
     const size = modulus(shift);
     return (
       solver && {
@@ -89,7 +109,7 @@ function shiftedSolvers(A: SparseMatrix, E: SparseMatrix) {
       }
     );
   };
-  return { factor, symmetric, applyA, applyE, dispose: () => combination?.dispose() };
+  return { factor, terms, symmetric, applyA, applyE, dispose: () => combination?.dispose() };
 }
 
 function rescaled({ coefficients }: Expansion, { rows, cols }: PencilScaling): Expansion['coefficients'] {
@@ -193,6 +213,12 @@ export function pencilOperator(system: StateSpace): PencilOperator {
         );
       },
       expand,
+      certificate: pencilCertificate(
+        given.A,
+        massMatrix(given),
+        system.sampleTime !== 0,
+        isOde && isSymmetric(given.A) && isSymmetric(massMatrix(given)) ? shifted.terms : undefined,
+      ),
       congruent: (right) => scaleBy(reciprocals(scaling.rows), scaleBy(scaling.cols, right)),
       applyA: shifted.applyA,
       applyE,
