@@ -35,6 +35,14 @@ export {
 } from './analysis/frequency/response.js';
 export { hankelSingularValues, type HankelSingularValues } from './analysis/energy/hankel-values.js';
 export { poles, type Poles } from './analysis/structure/poles.js';
+export type { RootSelection, SelectedRoots } from './analysis/structure/root-selection.js';
+export {
+  modes,
+  type DominantMode,
+  type DominantModes,
+  type ModesOptions,
+  type Participant,
+} from './analysis/structure/modes.js';
 export {
   splitFiniteInfinite,
   splitStableUnstable,

@@ -3,13 +3,22 @@ import { logSpaced } from '../../src/analysis/frequency/grid.js';
 import {
   compare,
   dss,
+  hinfNorm,
+  impulseResponse,
   load,
+  modes,
+  poles,
   reduce,
+  simulate,
+  stepResponse,
+  summarize,
   type ReductionOptions,
   type StateSpace,
   type System,
+  type Warning,
 } from '../../src/index.js';
 import { multiply } from '../../src/linalg/arithmetic.js';
+import { fromFunction, range } from '../../src/linalg/dense.js';
 import { seededRandom } from '../../src/linalg/random.js';
 import { combineSparse, toSparse } from '../../src/linalg/sparse.js';
 import { disposing, sparseCombination } from '../../src/linalg/sparse-combination.js';
@@ -55,6 +64,21 @@ async function besideFactorization(model: StateSpace): Promise<TableRow[]> {
   );
   return [{ ...row, 'one factorization (s)': seconds, ratio: row.seconds / seconds }];
 }
+
+const analyses: Record<string, (model: System) => { warnings: readonly Warning[] }> = {
+  reduce,
+  summarize,
+  hinfNorm,
+  'poles near 0': (model) => poles(model, { near: [0], count: 10 }),
+  modes,
+  stepResponse,
+  impulseResponse,
+  'simulate, 100 samples': (model) =>
+    simulate(model, {
+      times: range(0, 100).map((k) => 45 * k),
+      input: fromFunction(100, model.inputs, (k, j) => Math.sin(k / 10 + j)),
+    }),
+};
 
 export const benchmarks: Benchmark[] = [
   {
@@ -123,6 +147,18 @@ export const benchmarks: Benchmark[] = [
               'in the sweep': difference,
             },
           ];
+        },
+      })),
+  },
+  {
+    name: 'sparse-analysis',
+    title: 'Analyses of the steel rail without a dense matrix, beside its reduction',
+    parts: (small) =>
+      Object.entries(analyses).map(([task, analyze]) => ({
+        async run() {
+          const model = small ? heat2d(46) : await load(dataPath('rail_20209.mat'));
+          const { seconds, result } = await timed(() => analyze(model));
+          return [{ task, seconds, warnings: result.warnings.map(({ code }) => code).join(' ') }];
         },
       })),
   },

@@ -8,7 +8,7 @@ export interface Option<Value> {
   /** For a person, in a few words. */
   readonly help: string;
   /** What follows the flag on the command line, where a switch has nothing. Without this there is no flag. */
-  readonly flag?: 'switch' | 'number' | 'numbers' | 'name' | 'model';
+  readonly flag?: 'switch' | 'number' | 'numbers' | 'frequencies' | 'points' | 'name' | 'model';
 }
 
 export type OptionTable = Readonly<Record<string, Option<unknown>>>;
@@ -71,6 +71,11 @@ export const intervalOption = (help: string, mayBeEndless: boolean): Option<read
     if (!(isPair && ends[0] >= 0 && ends[0] < ends[1] && (mayBeEndless || ends[1] < Infinity)))
       throw invalidArgument(name, '[from, to] with 0 <= from < to', ends);
   });
+
+export const bandOption: Option<readonly [number, number]> = {
+  ...intervalOption('the frequencies that matter, from and to, in rad/s or with a unit such as Hz', true),
+  flag: 'frequencies',
+};
 
 /** Reads the table's own options from `given`, and ignores any other. */
 export function readSettings<Table extends OptionTable>(table: Table, given: object): Settings<Table> {

@@ -1,6 +1,7 @@
 // What the subcommands share: the model argument and the parsing of numbers.
 import { InvalidArgumentError, type Command } from 'commander';
 import type { Warning } from '../../lib/errors.js';
+import type { Complex } from '../linalg/types.js';
 import type { System } from '../systems/any-system.js';
 
 export interface ModelFlags {
@@ -17,6 +18,29 @@ export function parseNumber(text: string): number {
 
 export function parseNumbers(text: string): number[] {
   return text.split(',').map(parseNumber);
+}
+
+const hertz: Record<string, number> = { mHz: 1e-3, Hz: 1, kHz: 1e3, MHz: 1e6, GHz: 1e9 };
+
+/** In rad/s, from bare numbers in rad/s and from those with a unit, such as 0.1Hz. */
+export function parseFrequencies(text: string): number[] {
+  return text.split(',').map((item) => {
+    const [, number = item, unit] = /^(.+?)\s*([mkMG]?Hz|rad\/s)\s*$/.exec(item) ?? [];
+    if (!unit && /hz\s*$/i.test(item))
+      throw new InvalidArgumentError(
+        `Write the unit in "${item}" as one of ${Object.keys(hertz).join(', ')}.`,
+      );
+    return parseNumber(number) * (unit in hertz ? 2 * Math.PI * hertz[unit] : 1);
+  });
+}
+
+/** Real numbers, and complex ones such as -0.1+3i or 40j. */
+export function parsePoints(text: string): (Complex | number)[] {
+  return text.split(',').map((item) => {
+    const [, re = '0', im] = /^(?:(.*[\d.])(?=[-+]))?(.*)[ij]$/.exec(item.trim()) ?? [];
+    if (im === undefined) return parseNumber(item);
+    return { re: parseNumber(re), im: parseNumber(/^[-+]?$/.test(im) ? `${im}1` : im) };
+  });
 }
 
 export function addAssignment(text: string, earlier: Record<string, string> = {}): Record<string, string> {

@@ -2,11 +2,13 @@
 import { Option, type Command } from 'commander';
 import { isOffByDefault, type DeclaredOption } from '../arguments/option-table.js';
 import { asOption, messageOf, type Spell } from '../arguments/wording.js';
-import { parseNumber, parseNumbers } from './arguments.js';
+import { parseFrequencies, parseNumber, parseNumbers, parsePoints } from './arguments.js';
 
 const values = {
   number: { placeholder: '<number>', parse: parseNumber },
   numbers: { placeholder: '<list>', parse: parseNumbers },
+  frequencies: { placeholder: '<list>', parse: parseFrequencies },
+  points: { placeholder: '<list>', parse: parsePoints },
   name: { placeholder: '<name>', parse: String },
   model: { placeholder: '<model>', parse: String },
 };

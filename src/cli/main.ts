@@ -8,6 +8,7 @@ import { addConvert } from './commands/convert.js';
 import { addExample } from './commands/example.js';
 import { addFit } from './commands/fit.js';
 import { addInfo } from './commands/info.js';
+import { addModes } from './commands/modes.js';
 import { addReduce } from './commands/reduce.js';
 import { addResponse } from './commands/response.js';
 import { addWorker } from './commands/worker.js';
@@ -49,7 +50,8 @@ const program = new Command('dsys')
 addVersion(program);
 addInfo(program);
 await addReduce(program, process.argv.includes('reduce'));
-for (const add of [addResponse, addCompare, addFit, addConvert, addExample, addWorker]) add(program);
+for (const add of [addResponse, addModes, addCompare, addFit, addConvert, addExample, addWorker])
+  add(program);
 
 try {
   await program.parseAsync();

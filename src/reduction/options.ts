@@ -2,9 +2,9 @@ import type { Band } from '../analysis/frequency/grid.js';
 import type { BlockOptions, PoleList } from '../analysis/structure/modal-form.js';
 import { checkOnlyOne, invalidArgument } from '../arguments/checks.js';
 import {
+  bandOption,
   countOption,
   functionOption,
-  intervalOption,
   positiveOption,
   readSettings,
   switchOption,
@@ -120,7 +120,7 @@ export type RouteSettings = Partial<Settings<typeof routeOptions>>;
 export const balancingFree = withDefault(switchOption('project with orthonormal bases'), false);
 export const matchDcGain = withDefault(switchOption('keep the steady-state gain'), false);
 export const keepStability = withDefault(switchOption('make sure of a stable result'), false);
-export const band = intervalOption('the frequencies that matter, from and to, in rad/s', true);
+export const band = bandOption;
 export const regularization = positiveOption('what is added to a singular feedthrough');
 export const twoSided = switchOption('match moments from both sides');
 
@@ -137,7 +137,7 @@ export function pointsOption(help: string, mayBeInfinite = false): Option<Comple
       .map(({ re, im }) => complex(re, Math.abs(im)))
       .filter((point, k, upper) => upper.findIndex(({ re, im }) => re === point.re && im === point.im) === k);
   }
-  return { help, flag: 'numbers', read };
+  return { help, flag: 'points', read };
 }
 
 /** A band in rad/s as the frequencies of the library: in discrete time, angles up to pi. */

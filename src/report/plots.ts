@@ -1,13 +1,9 @@
 // What a report shows of a reduction, one plot for each question.
 import { DsysError } from '../../lib/errors.js';
-import {
-  gapOf,
-  pairedSampler,
-  sharedFrequencies,
-  statesOf,
-  type PairedSample,
-} from '../analysis/frequency/compare.js';
+import { gapOf, pairedSampler, sharedFrequencies, type PairedSample } from '../analysis/frequency/compare.js';
+import { continuousPole } from '../analysis/frequency/grid.js';
 import { phaseGuides, unwrappedPhase } from '../analysis/frequency/phase.js';
+import { isLargeSparse } from '../analysis/sparse/large.js';
 import { poles } from '../analysis/structure/poles.js';
 import { stepResponse } from '../analysis/time/response.js';
 import { checkOptions, invalidArgument } from '../arguments/checks.js';
@@ -16,7 +12,8 @@ import { modulus } from '../linalg/complex.js';
 import { complexAt } from '../linalg/complex-matrix.js';
 import { at, range } from '../linalg/dense.js';
 import { spectralNorm } from '../linalg/svd.js';
-import type { ComplexMatrix } from '../linalg/types.js';
+import type { Complex, ComplexMatrix } from '../linalg/types.js';
+import { stabilityMargin } from '../pencil/stability-region.js';
 import { valuesKept, type Reduction } from '../reduction/result.js';
 import { isSystem, type System } from '../systems/any-system.js';
 import { isDiscrete } from '../systems/state-space/system.js';
@@ -40,8 +37,8 @@ interface Channel {
 type Drawing = { readonly chart: Chart; readonly caption: string };
 
 const MAX_CHANNELS = 6;
-/** Up to this size the poles and the step response of the original are drawn too. */
-const SMALL_STATES = 1000;
+/** Of a large original, so many poles are drawn near rest, and the second number near each of the third of the result's. */
+const [SLOW_POLES, NEIGHBORS, VISITED_POLES] = [12, 2, 6];
 const frequencyAxis: Axis = { label: 'Frequency (rad/s)', scale: 'log' };
 
 function plot(name: string, title: string, draw: () => Drawing | string): ReportPlot {
@@ -115,11 +112,25 @@ function errorOverFrequency(
   };
 }
 
+/** All poles of a small original. Of a large one the slowest, and those next to the least damped of the result. */
+function originalPoles([original, model]: readonly System[]): Complex[] {
+  if (!isLargeSparse(original)) return poles(original).finite;
+  const discrete = isDiscrete(original);
+  const damping = (pole: Complex) =>
+    stabilityMargin(pole, discrete) / modulus(continuousPole(pole, discrete));
+  const ringing = poles(model).finite.filter((pole) => pole.im > 0 && damping(pole) < 0.5);
+  const near = ringing.sort((a, b) => damping(a) - damping(b)).slice(0, VISITED_POLES);
+  const slow = poles(original, { near: [Number(discrete)], count: SLOW_POLES }).finite;
+  return [...slow, ...poles(original, { near, count: NEIGHBORS }).finite];
+}
+
 function poleMap(systems: readonly System[]): Drawing {
   const discrete = isDiscrete(systems[0]);
   const series = systems.map((system, k): Series => {
     const isReduced = k === systems.length - 1;
-    const points = poles(system).finite.map(({ re, im }) => [re, im] as const);
+    const points = (isReduced ? poles(system).finite : originalPoles(systems)).map(
+      ({ re, im }) => [re, im] as const,
+    );
     return {
       label: isReduced ? 'reduced' : 'original',
       points,
@@ -138,7 +149,7 @@ function poleMap(systems: readonly System[]): Drawing {
       series: discrete ? [...series, { label: '', points: circle, style: 'dashes', color: 5 }] : series,
       rules: discrete ? [] : [{ axis: 'x', at: 0 }],
     },
-    caption: `Stable poles lie ${discrete ? 'inside the circle' : 'left of zero'}.${systems.length < 2 ? ' The original has too many to compute.' : ''}`,
+    caption: `Stable poles lie ${discrete ? 'inside the circle' : 'left of zero'}.${isLargeSparse(systems[0]) ? ' Of the original, the slowest and those next to the sharpest resonances are shown.' : ''}`,
   };
 }
 
@@ -156,17 +167,13 @@ function steps(systems: readonly System[], channels: readonly Channel[]): Drawin
       color: channels.length === 1 ? k : color,
     })),
   );
-  const which =
-    systems.length > 1
-      ? 'The original is solid, the reduced model dashed.'
-      : 'Of the reduced model; the original is too large.';
   return {
     chart: {
       x: { label: systems[0].sampleTime < 0 ? 'Step' : 'Time (s)', scale: 'linear' },
       y: { label: 'Output', scale: 'linear' },
       series,
     },
-    caption: `${which}${reduced.impulses.length > 0 ? ' Impulses at the start are not shown.' : ''}`,
+    caption: `The original is solid, the reduced model dashed.${reduced.impulses.length > 0 ? ' Impulses at the start are not shown.' : ''}`,
   };
 }
 
@@ -234,7 +241,7 @@ function channelPlots(
 
 /**
  * The plots of a report: five for the whole model, then magnitude and phase of its six strongest channels.
- * Cost: the response of the original at up to 600 frequencies, and at 30 if it is very large.
+ * Cost: the response of the original at up to 600 frequencies, and at 30 if it is very large; its poles and its step response.
  * @throws SIZE_MISMATCH if `reduction` does not belong to `original`.
  */
 export function reportPlots(
@@ -247,7 +254,6 @@ export function reportPlots(
   const { model } = reduction;
   const samples = pairedSampler(original, model)(sharedFrequencies(original, model), options.onProgress);
   const channels = strongestChannels(original, samples);
-  const shown = statesOf(original) <= SMALL_STATES ? [original, model] : [model];
   return [
     plot('hankel-values', 'Hankel singular values', () => hankelValues(reduction)),
     plot('response', 'Frequency response', () => ({
@@ -255,8 +261,8 @@ export function reportPlots(
       caption: 'The largest singular value.',
     })),
     plot('error', 'Error', () => errorOverFrequency(samples, reduction)),
-    plot('poles', 'Poles', () => poleMap(shown)),
-    plot('step', 'Step response', () => steps(shown, channels)),
+    plot('poles', 'Poles', () => poleMap([original, model])),
+    plot('step', 'Step response', () => steps([original, model], channels)),
     ...channels.flatMap((channel) => channelPlots([original, model], samples, channel)),
   ];
 }

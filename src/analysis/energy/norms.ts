@@ -2,7 +2,6 @@
 import type { Warning } from '../../../lib/errors.js';
 import { multiply, scale } from '../../linalg/arithmetic.js';
 import { complex } from '../../linalg/complex.js';
-import { blockMatrix, fromFunction, hstack, identity, zeros } from '../../linalg/dense.js';
 import { frobeniusNorm, normBound } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision, type RankEvidence } from '../../linalg/rank.js';
 import { spectralNorm } from '../../linalg/svd.js';
@@ -13,11 +12,14 @@ import type { System } from '../../systems/any-system.js';
 import { sumOfParts } from '../../systems/connect/assemble.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import type { Realization } from '../../systems/state-space/system.js';
+import { delayed } from '../frequency/delayed.js';
 import { realizationEvaluator } from '../frequency/evaluator.js';
 import { boundaryPoint, continuousPole } from '../frequency/grid.js';
 import { gainPeaks } from '../frequency/peak-gain.js';
 import { givenEvaluator } from '../frequency/system-evaluator.js';
 import type { AnalysisOptions } from '../options.js';
+import { isLargeSparse } from '../sparse/large.js';
+import { largePeak } from '../sparse/peak.js';
 import { decompose, splitEvidence, type Decomposition } from '../structure/decomposition.js';
 import { splitBySchur } from '../structure/stability-split.js';
 import { gramianWarnings, hankelMatrix } from './hankel-values.js';
@@ -82,22 +84,6 @@ function unstableNorm(parts: Decomposition): Norm {
   );
 }
 
-/** z^-d G(z) for a polynomial part of degree d: it is proper, and has the same gain on the unit circle. */
-function delayed({ A, B, C }: Realization, polynomial: Decomposition['polynomial']): Realization {
-  const [degree, m] = [polynomial.length - 1, B.cols];
-  if (degree === 0) return { A, B, C, D: polynomial[0] };
-  const register = fromFunction(degree * m, degree * m, (i, j) => Number(i === j + m));
-  return {
-    A: blockMatrix([
-      [A, hstack(zeros(A.rows, (degree - 1) * m), B)],
-      [0, register],
-    ]),
-    B: blockMatrix([[zeros(A.rows, m)], [identity(degree * m, m)]]),
-    C: hstack(C, ...polynomial.slice(0, degree).reverse()),
-    D: polynomial[degree],
-  };
-}
-
 /** The peak of `finite` plus the polynomial part, with its height confirmed on the system as it was given. */
 function peakNorm(
   system: System,
@@ -126,10 +112,12 @@ function peakNorm(
  * unstable or improper system.
  *
  * Method: the split of `splitStableUnstable`, a sweep over the resonances, and level sets to prove that no higher
- * peak exists. Relative accuracy about 1e-9. Cost: O(n^3).
- * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
+ * peak exists. Relative accuracy about 1e-9. Cost: O(n^3). A sparse system of more than 2000 states gets a subspace
+ * method instead, to 1e-6 at about the cost of `reduce`.
+ * @throws SINGULAR_PENCIL, NO_CONVERGENCE
  */
 export function hinfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
+  if (isLargeSparse(system)) return largePeak('hinfNorm', system, options);
   const parts = decomposed('hinfNorm', system, options);
   if (parts.unstable.A.rows > 0) return { ...unstableNorm(parts), frequency: null };
   if (parts.polynomial.length > 1)
@@ -152,9 +140,10 @@ function separateMarginal({ unstable, marginalPoles, discrete }: Decomposition):
 /**
  * The L-infinity norm: as `hinfNorm`, but finite for unstable systems too. It is infinite for a pole on the boundary,
  * and for an improper system in continuous time.
- * @throws SINGULAR_PENCIL, TOO_LARGE, NO_CONVERGENCE
+ * @throws SINGULAR_PENCIL, NO_CONVERGENCE; UNSTABLE for a large sparse system with more than 100 unstable poles.
  */
 export function linfNorm(system: System, options: AnalysisOptions = {}): PeakNorm {
+  if (isLargeSparse(system)) return largePeak('linfNorm', system, options);
   const parts = decomposed('linfNorm', system, options);
   const { discrete, marginalPoles } = parts;
   if (parts.polynomial.length > 1 && !discrete)

@@ -1,7 +1,9 @@
 // How far apart two systems are over frequency.
 import { DsysError, unless, type Warning } from '../../../lib/errors.js';
-import { checkOptions } from '../../arguments/checks.js';
+import { checkOnlyOne, checkOptions } from '../../arguments/checks.js';
+import { bandOption } from '../../arguments/option-table.js';
 import type { OnProgress } from '../../arguments/progress.js';
+import { refusal } from '../../arguments/wording.js';
 import { complexSubtract } from '../../linalg/complex-matrix.js';
 import { thinned } from '../../linalg/dense.js';
 import { readVector } from '../../linalg/input.js';
@@ -12,12 +14,15 @@ import { difference } from '../../systems/connect/interconnect.js';
 import { EXACT_COMPARISON_STATES } from '../../systems/limits.js';
 import { linfNorm } from '../energy/norms.js';
 import { gapPeaks, type Curve } from './curve.js';
+import { logSpaced, type Band } from './grid.js';
 import { automaticFrequencies, boundaryPointsOf } from './response.js';
 import { systemEvaluator } from './system-evaluator.js';
 
 export interface ComparisonOptions {
   /** In rad/s. Only these are looked at. */
   readonly frequencies?: ArrayLike<number> | undefined;
+  /** In rad/s; the upper end may be Infinity. Only this band is swept. */
+  readonly band?: readonly [number, number] | undefined;
   readonly onProgress?: OnProgress | undefined;
 }
 
@@ -51,6 +56,27 @@ export function sharedFrequencies(first: System, second: System): number[] {
     states <= EXACT_COMPARISON_STATES ? 300 : Math.max(15, Math.min(150, Math.round(1e6 / states)));
   const grids = [first, second].flatMap((system) => thinned([...automaticFrequencies(system)], count));
   return [...new Set(grids)].sort((a, b) => a - b);
+}
+
+/** Those of them in the band, which hold the known resonances, with its ends and an even grid between them. */
+function bandFrequencies(first: System, second: System, [from, to]: Band): number[] {
+  const nyquist = Math.PI / Math.abs(first.sampleTime);
+  if (from >= nyquist)
+    throw refusal(
+      'INVALID_ARGUMENT',
+      (spell) => `${spell('band')} starts at or above the Nyquist frequency, ${nyquist} rad/s.`,
+    );
+  const isLarge = Math.max(statesOf(first), statesOf(second)) > EXACT_COMPARISON_STATES;
+  const all = [first, second].map((system) => [...automaticFrequencies(system)]);
+  const inside = all.flatMap((grid) =>
+    thinned(
+      grid.filter((w) => w > from && w < to),
+      isLarge ? 20 : 300,
+    ),
+  );
+  const high = Math.min(to < Infinity ? to : Math.max(100 * from, ...all.flat()), nyquist);
+  const even = logSpaced([from || Math.min(high / 100, ...inside), high], isLarge ? 15 : 100);
+  return [...new Set([from, ...even, ...inside])].sort((a, b) => a - b);
 }
 
 /** Gives the values of both systems, without the frequencies at which either has a pole. */
@@ -97,17 +123,22 @@ function exactPeak(first: System, second: System): ReturnType<typeof linfNorm> |
  * @throws SIZE_MISMATCH if ports or sample times differ; POLE_AT_POINT if every frequency is a pole.
  */
 export function compare(first: System, second: System, options: ComparisonOptions = {}): Comparison {
-  checkOptions('compare', options, ['frequencies', 'onProgress']);
+  checkOptions('compare', options, ['frequencies', 'band', 'onProgress']);
+  checkOnlyOne(options, ['frequencies', 'band']);
+  const band = options.band === undefined ? undefined : bandOption.read('band', options.band);
   const sampler = pairedSampler(first, second);
   const given = options.frequencies && [...readVector('frequencies', options.frequencies)];
-  const samples = sampler(given ?? sharedFrequencies(first, second), options.onProgress);
+  const samples = sampler(
+    given ?? (band ? bandFrequencies(first, second, band) : sharedFrequencies(first, second)),
+    options.onProgress,
+  );
   if (samples.length < (given?.length || 1))
     throw new DsysError(
       'POLE_AT_POINT',
       'Give at least one frequency, and none at which a system has a pole.',
     );
   const peakGain = samples.reduce((largest, { values }) => Math.max(largest, spectralNorm(values[0])), 0);
-  const exact = given ? undefined : exactPeak(first, second);
+  const exact = given || band ? undefined : exactPeak(first, second);
   if (exact)
     return {
       difference: exact.norm,
@@ -123,7 +154,7 @@ export function compare(first: System, second: System, options: ComparisonOption
   const grid = [...known.keys()].sort((a, b) => a - b);
   const [{ frequency, gain }] = gapPeaks(grid, gaps, undefined, {
     count: 3,
-    accuracy: given ? Infinity : 1e-2,
+    accuracy: given ? Infinity : band ? 1e-4 : 1e-2,
   });
   return { difference: gain, frequency, peakGain, exact: false, warnings: [] };
 }

@@ -13,6 +13,7 @@ import { toStateSpace, type System } from '../../systems/any-system.js';
 import { CHEAP_TWOFOLD_STATES, TWOFOLD_STATES } from '../../systems/limits.js';
 import { isDiscrete, toDenseSystem } from '../../systems/state-space/system.js';
 import { reachOfPoles } from './rounding-reach.js';
+import { isSelection, selectedRoots, type RootSelection, type SelectedRoots } from './root-selection.js';
 
 export interface Poles {
   /** By real part, then by imaginary part. */
@@ -51,13 +52,26 @@ function checkedEigenvalues(
 }
 
 /**
+ * The poles near given points, in a band or in a region, each as often as it occurs.
+ *
+ * Method: for a sparse system of more than 2000 states, shift-and-invert Arnoldi with locking, at a few factorizations
+ * for each dozen poles. It ends at 600 poles, with a warning. @throws SINGULAR_PENCIL, INVALID_ARGUMENT
+ */
+export function poles(system: System, options: RootSelection): SelectedRoots;
+/**
  * The eigenvalues of the pencil sE - A. They are the poles of the transfer function if the realization is minimal.
  *
  * Method: balancing, a staircase that decides by ranks what is infinite, then QZ on the rest. Up to 60 states, and
  * up to 300 where rounding would show, that is done in twice the working precision. Cost: O(n^3).
  * @throws SINGULAR_PENCIL; TOO_LARGE for a sparse system of more than 2000 states.
  */
-export function poles(system: System, options: RankOptions = {}): Poles {
+export function poles(system: System, options?: RankOptions): Poles;
+export function poles(system: System, options: RankOptions | RootSelection = {}): SelectedRoots {
+  if (isSelection(options)) return selectedRoots('poles', system, options, (rest) => poles(system, rest));
+  return allPoles(system, options);
+}
+
+function allPoles(system: System, options: RankOptions): Poles {
   checkOptions('poles', options, ['rankTolerance']);
   const pencil = balancePencil(toDenseSystem(toStateSpace(system), 'Computing all poles'));
   const { A, E } = pencil;

@@ -11,6 +11,7 @@ import {
 } from '../../systems/operator/detect-structure.js';
 import { isSparse, toDenseSystem, type StateSpace } from '../../systems/state-space/system.js';
 import type { AnalysisOptions } from '../options.js';
+import { largeStability } from '../sparse/large.js';
 import { decompose } from './decomposition.js';
 
 /** `null` stands for what is not known. */
@@ -31,6 +32,8 @@ export interface Summary {
   /** Whether all finite poles are stable. */
   readonly stable: boolean | null;
   readonly unstableOrder: number | null;
+  /** How that is known: from all poles, or for a large sparse system as docs/sparse.md tells. */
+  readonly stabilityShownBy: 'poles' | 'certificate' | 'search' | null;
   readonly rankDecision: RankDecision | null;
   readonly warnings: Warning[];
 }
@@ -40,8 +43,8 @@ function structureIfAny(system: StateSpace): Structure | undefined {
 }
 
 /**
- * Size, structure, index and stability. Cost: O(n^3), or a few sparse factorizations for a sparse system of more than
- * 2000 states, whose stability is then not known.
+ * Size, structure, index and stability. Cost: O(n^3), or for a sparse system of more than 2000 states a few
+ * factorizations if it has a certificate of stability, and else about that of `reduce`.
  * @throws SINGULAR_PENCIL
  */
 export function summarize(system: System, options: AnalysisOptions = {}): Summary {
@@ -66,10 +69,8 @@ export function summarize(system: System, options: AnalysisOptions = {}): Summar
       index,
       finiteStates,
       polynomialDegree,
-      stable: null,
-      unstableOrder: null,
       rankDecision: null,
-      warnings: [],
+      ...largeStability(system, options.onProgress),
     };
   }
   const { index, finite, polynomial, unstablePoles, rankDecisions, warnings } = decompose(
@@ -83,6 +84,7 @@ export function summarize(system: System, options: AnalysisOptions = {}): Summar
     polynomialDegree: polynomial.length - 1,
     stable: unstablePoles.length === 0,
     unstableOrder: unstablePoles.length,
+    stabilityShownBy: 'poles',
     ...rankEvidence(rankDecisions, warnings),
   };
 }

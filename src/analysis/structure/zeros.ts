@@ -12,6 +12,7 @@ import { isRational } from '../../systems/rational/rational.js';
 import type { RationalSystem } from '../../systems/rational/types.js';
 import { isDiscrete, isStateSpace } from '../../systems/state-space/system.js';
 import { fractionZeros, invariantZeros } from './invariant-zeros.js';
+import { isSelection, selectedRoots, type RootSelection, type SelectedRoots } from './root-selection.js';
 
 export interface ZerosOptions extends RankOptions {
   /**
@@ -41,6 +42,11 @@ function typedZeros(system: RationalSystem): readonly Complex[] | undefined {
 }
 
 /**
+ * The invariant zeros near given points, in a band or in a region, found as `poles` finds those.
+ * @throws UNSUPPORTED for a sparse system of more than 2000 states that is not square and invertible.
+ */
+export function zeros(system: System, options: RootSelection): SelectedRoots;
+/**
  * The invariant zeros: the points at which [A - sE, B; C, D] falls below its normal rank, with the infinite and the
  * singular structure. For an irreducible realization they are the zeros of the transfer function.
  *
@@ -49,7 +55,13 @@ function typedZeros(system: RationalSystem): readonly Complex[] | undefined {
  * entry by entry, and a single fraction by its numerator. Cost: O(n^3).
  * @throws TOO_LARGE for a sparse system of more than 2000 states.
  */
-export function zeros(system: System, options: ZerosOptions = {}): Zeros {
+export function zeros(system: System, options?: ZerosOptions): Zeros;
+export function zeros(system: System, options: ZerosOptions | RootSelection = {}): SelectedRoots {
+  if (isSelection(options)) return selectedRoots('zeros', system, options, (rest) => zeros(system, rest));
+  return allZeros(system, options);
+}
+
+function allZeros(system: System, options: ZerosOptions): Zeros {
   const given = denseArgument('zeros', system, options, ['minimal']);
   const { minimal = !isStateSpace(system) && !isRational(system), rankTolerance } = options;
   checkType('minimal', minimal, 'boolean');

@@ -13,6 +13,8 @@ import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { isDiscrete, type Realization } from '../../systems/state-space/system.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
 import type { AnalysisOptions } from '../options.js';
+import { isLargeSparse } from '../sparse/large.js';
+import { largeResponse } from '../sparse/time.js';
 import { diesDown, responseTimes, type TimeOptions } from './grid.js';
 import { stepper } from './stepping.js';
 
@@ -107,11 +109,20 @@ function sampled(
   return result;
 }
 
-function respond(kind: 'step' | 'impulse', system: System, options: TimeResponseOptions): TimeResponse {
+function sampledParts(kind: 'step' | 'impulse', system: System, options: TimeResponseOptions) {
+  if (isLargeSparse(system)) return { ...largeResponse(kind, system, options), rankDecision: null };
   const dense = denseArgument(`${kind}Response`, system, options, ['onProgress', 'times', 'finalTime']);
   const { finite, polynomial, rankDecisions } = finiteInfiniteParts(dense, options);
-  const { times, samples } = sampled(kind, standardForm(finite), dense.sampleTime, options);
-  const discrete = isDiscrete(dense);
+  return {
+    ...sampled(kind, standardForm(finite), dense.sampleTime, options),
+    polynomial,
+    ...rankEvidence(rankDecisions),
+  };
+}
+
+function respond(kind: 'step' | 'impulse', system: System, options: TimeResponseOptions): TimeResponse {
+  const { times, samples, polynomial, rankDecision, warnings } = sampledParts(kind, system, options);
+  const discrete = isDiscrete(system);
   const [constant, ...rising] = polynomial;
 
   let response: DenseMatrix[];
@@ -121,12 +132,11 @@ function respond(kind: 'step' | 'impulse', system: System, options: TimeResponse
     response = samples.map((y) => add(y, discrete ? tails[0] : constant));
     impulses = discrete ? tails.slice(1) : rising;
   } else {
-    const isFirst = (k: number) => discrete && times[k] < Math.abs(dense.sampleTime) / 2;
+    const isFirst = (k: number) => discrete && times[k] < Math.abs(system.sampleTime) / 2;
     response = samples.map((y, k) => (isFirst(k) ? constant : y));
     impulses = discrete ? rising : polynomial.filter(() => polynomial.some((term) => maxAbs(term) > 0));
   }
 
-  const { rankDecision, warnings } = rankEvidence(rankDecisions);
   const message = `The response ${discrete ? 'begins before the input does' : 'holds impulses at time 0'}; see impulses.`;
   if (impulses.length > 0) warnings.push({ code: 'IMPULSES', message });
   return { times, response, impulses, rankDecision, warnings };
@@ -136,8 +146,9 @@ function respond(kind: 'step' | 'impulse', system: System, options: TimeResponse
  * The response from rest to a unit step at time 0 on each input in turn.
  *
  * Method: the finite part is split off and advanced by its matrix exponential, so the samples carry no error of
- * integration. Cost: O(n^3) for each length of step, and O(n^2) a sample.
- * @throws SINGULAR_PENCIL, TOO_LARGE, OVERFLOW
+ * integration. Cost: O(n^3) for each length of step, and O(n^2) a sample. A sparse system of more than 2000 states is
+ * integrated instead, by an L-stable method with error control, to about 1e-6 of the response.
+ * @throws SINGULAR_PENCIL, OVERFLOW, NO_CONVERGENCE
  */
 export function stepResponse(system: System, options: TimeResponseOptions = {}): TimeResponse {
   return respond('step', system, options);

@@ -1,6 +1,6 @@
 // The response to a sampled input, from an initial state that is made consistent.
 import { DsysError, warnIf, type Warning } from '../../../lib/errors.js';
-import { checkChoice, checkType } from '../../arguments/checks.js';
+import { checkChoice, checkOptions, checkType } from '../../arguments/checks.js';
 import { add, addProduct, multiply, reciprocals, scale, scaleBy, subtract } from '../../linalg/arithmetic.js';
 import {
   columnRange,
@@ -17,12 +17,19 @@ import { frobeniusNorm, magnitudes, maxAbs } from '../../linalg/norms.js';
 import { rankEvidence, type RankDecision } from '../../linalg/rank.js';
 import type { DenseMatrix } from '../../linalg/types.js';
 import { pencilScaling } from '../../pencil/balance.js';
-import type { System } from '../../systems/any-system.js';
+import { toStateSpace, type System } from '../../systems/any-system.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
-import { isDiscrete, massMatrix, type DenseSystem } from '../../systems/state-space/system.js';
+import {
+  isDiscrete,
+  massMatrix,
+  type DenseSystem,
+  type StateSpace,
+} from '../../systems/state-space/system.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
 import type { AnalysisOptions } from '../options.js';
+import { isLargeSparse } from '../sparse/large.js';
+import { largeSimulation } from '../sparse/simulation.js';
 import { readTimes } from './grid.js';
 import { stepper } from './stepping.js';
 
@@ -49,7 +56,7 @@ export interface Simulation {
   readonly warnings: Warning[];
 }
 
-function readSignals(system: DenseSystem, options: SimulationOptions) {
+function readSignals(system: StateSpace, options: SimulationOptions) {
   checkChoice('hold', options.hold, ['linear', 'constant']);
   checkType('withStates', options.withStates, 'boolean');
   const times = readTimes(options.times, system.sampleTime);
@@ -115,17 +122,15 @@ function jumpWarnings(
  *
  * Method: as `stepResponse`; exact for an input that is linear, or constant, between its samples.
  * @throws IMPROPER if what is asked for depends on the second derivative of the input, or on its future in discrete
- *   time; SINGULAR_PENCIL, TOO_LARGE, OVERFLOW.
+ *   time; SINGULAR_PENCIL, OVERFLOW, NO_CONVERGENCE.
  */
 export function simulate(system: System, options: SimulationOptions): Simulation {
-  const dense = denseArgument('simulate', system, options, [
-    'onProgress',
-    'times',
-    'input',
-    'initialState',
-    'hold',
-    'withStates',
-  ]);
+  const keys = ['onProgress', 'times', 'input', 'initialState', 'hold', 'withStates'] as const;
+  if (isLargeSparse(system)) {
+    checkOptions('simulate', options, [...keys, 'rankTolerance']);
+    return largeSimulation(system, readSignals(toStateSpace(system), options), options);
+  }
+  const dense = denseArgument('simulate', system, options, keys);
   const { times, input, initial } = readSignals(dense, options);
   const { inputs: m, outputs: p } = dense;
   const [discrete, isLinear] = [isDiscrete(dense), options.hold !== 'constant'];

@@ -5,7 +5,7 @@ import {
   examples,
   loadModel,
   modelCommand,
-  parseNumbers,
+  parseFrequencies,
   type ModelFlags,
 } from '../arguments.js';
 import { formatFacts, formatNumber, printResult } from '../output.js';
@@ -14,6 +14,7 @@ import { showProgress } from '../progress-bar.js';
 interface CompareFlags extends ModelFlags {
   readonly setOther?: ModelFlags['set'];
   readonly frequencies?: number[];
+  readonly band?: [number, number];
 }
 
 function describe({ difference, frequency, peakGain, exact }: Comparison): string {
@@ -28,11 +29,11 @@ function describe({ difference, frequency, peakGain, exact }: Comparison): strin
 async function run(
   source: string,
   other: string,
-  { set, setOther, frequencies, json }: CompareFlags,
+  { set, setOther, frequencies, band, json }: CompareFlags,
 ): Promise<void> {
   const [first, second] = [await loadModel(source, set), await loadModel(other, setOther)];
   const { compare } = await import('../../analysis/frequency/compare.js');
-  const result = compare(first.system, second.system, { frequencies, onProgress: showProgress });
+  const result = compare(first.system, second.system, { frequencies, band, onProgress: showProgress });
   printResult(
     { ...result, warnings: [...first.warnings, ...second.warnings, ...result.warnings] },
     json,
@@ -44,7 +45,12 @@ export function addCompare(program: Command): void {
   modelCommand(program, 'compare', 'show the largest difference between the responses of two models')
     .argument('<other>', 'the model to compare it with')
     .option('--set-other <name=expression>', 'as --set, for the other model', addAssignment)
-    .option('--frequencies <list>', 'look only at these, in rad/s', parseNumbers)
+    .option(
+      '--frequencies <list>',
+      'look only at these, in rad/s or with a unit such as Hz',
+      parseFrequencies,
+    )
+    .option('--band <list>', 'look only from and to these frequencies', parseFrequencies)
     .addHelpText(
       'after',
       examples('compare model.mat small.mat', 'compare a.mat b.json --frequencies 1,10,100'),

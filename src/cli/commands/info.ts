@@ -31,8 +31,13 @@ function describe(summary: Summary): string {
     ],
     [
       'Stable',
-      stable === null ? 'unknown' : stable ? 'yes' : `no, ${unstableOrder} poles on or beyond the boundary`,
+      stable === null
+        ? 'unknown'
+        : stable
+          ? 'yes'
+          : `no, ${unstableOrder ?? 'some'} poles on or beyond the boundary`,
     ],
+    ['Shown by', summary.stabilityShownBy !== 'poles' && summary.stabilityShownBy],
   ]);
 }
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { examples, loadModel, modelCommand, parseNumbers, type ModelFlags } from '../arguments.js';
+import { examples, loadModel, modelCommand, parseFrequencies, type ModelFlags } from '../arguments.js';
 import { formatNumber, printResult } from '../output.js';
 import { showProgress } from '../progress-bar.js';
 
@@ -39,8 +39,8 @@ export function addResponse(program: Command): void {
   modelCommand(program, 'response', 'print the frequency response of a model')
     .option(
       '--frequencies <list>',
-      'in rad/s, such as 0.1,1,10 (default: a grid that covers the poles)',
-      parseNumbers,
+      'in rad/s or with a unit, such as 0.1,1,50Hz (default: a grid that covers the poles)',
+      parseFrequencies,
     )
     .addHelpText('after', examples('response model.mat --frequencies 0.1,1,10'))
     .action(run);

@@ -8,7 +8,7 @@ import type { OnProgress } from '../../arguments/progress.js';
 import { complex, distance, formatComplex, modulus } from '../../linalg/complex.js';
 import { sum, zeros } from '../../linalg/dense.js';
 import type { Complex } from '../../linalg/types.js';
-import { isSafelyStable } from '../../pencil/stability-region.js';
+import { classifyPole, isSafelyStable } from '../../pencil/stability-region.js';
 import {
   continuousOperator,
   deflatedOperator,
@@ -37,6 +37,9 @@ const REGULAR_SHARE = 0.37;
 const CERTIFIED_DECAY = 0.01;
 /** Beyond this modulus, a pole of the continuous form is so near z = -1 that it is examined from there. */
 const NEAR_MINUS_ONE = 1e6;
+
+/** A pole this near to the unit circle is on it. */
+const ON_CIRCLE = 1e-10;
 
 const CERTIFIED: StabilityEvidence = { shownBy: 'certificate', isThorough: true, resonances: [] };
 
@@ -155,6 +158,22 @@ export class StableSplit {
     if (!this.isCertified())
       while (!this.evidence) this.runAdi(() => [], { probes: true, givesUp: true, onProgress });
     return this.evidence ?? CERTIFIED;
+  }
+
+  /** As `showStability`, but any certificate will do, though the lightly damped poles then stay unknown. */
+  settleStability(onProgress?: OnProgress): StabilityEvidence {
+    if (!this.evidence && !this.isCertified() && this.whole.certificate?.dampsEveryMode())
+      return { ...CERTIFIED, isThorough: false };
+    return this.showStability(onProgress);
+  }
+
+  /** Whether a pole of the modes is on the boundary, as far as rounding lets one tell. */
+  isMarginal(pole: Complex): boolean {
+    const { continuous, spectrum, whole } = this;
+    if (whole.sampleTime !== 0) return Math.abs(modulus(pole) - 1) < ON_CIRCLE;
+    if (classifyPole(pole, spectrum.largest) !== 'marginal')
+      return modulus(pole) < DOUBLE_ZERO_SPREAD * spectrum.smallest;
+    return classifyPole(pole, roundingScale(continuous, modulus(pole), spectrum.largest)) !== 'unstable';
   }
 
   /**

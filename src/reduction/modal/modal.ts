@@ -45,7 +45,7 @@ import {
 import { incompleteSearch, searchingReducer, type ModalReducer } from './mode-search.js';
 
 const options = {
-  keep: checkedOption<PoleList>('the poles to keep', 'numbers', readComplexList),
+  keep: checkedOption<PoleList>('the poles to keep', 'points', readComplexList),
   region: functionOption<(pole: Complex) => boolean>('a test for the poles to keep'),
   points: pointsOption('keep the poles nearest to these, not the dominant ones'),
   variant: withDefault(

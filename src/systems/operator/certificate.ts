@@ -15,10 +15,11 @@ import {
   occupancy,
   onCommonPattern,
   sparseIdentity,
+  toSparse,
   transposeMatrix,
 } from '../../linalg/sparse.js';
 import { disposing, sparseCombination, type SparseCombination } from '../../linalg/sparse-combination.js';
-import { EPS, type SparseMatrix } from '../../linalg/types.js';
+import { EPS, type Matrix, type SparseMatrix } from '../../linalg/types.js';
 import { scaleSparse } from '../../pencil/regularity.js';
 
 /** In discrete time, it speaks of the points (z - 1) / (z + 1). */
@@ -186,4 +187,15 @@ export function pencilCertificate(
   );
   const counted = (rate: number) => negatives(shared(), discrete ? [1 - rate, -1 - rate] : [-rate, -1]);
   return { ...general, slowPoles: (rate) => (hasMass() ? counted(rate) : general.slowPoles(rate)) };
+}
+
+/** With M, K and the symmetric part of D positive definite, the energy of M q'' + D q' + K q = 0 can only fall. */
+export function structureCertificate({ M, D, K }: Record<'M' | 'D' | 'K', Matrix>): Certificate {
+  const isDefinite = (matrix: Matrix) =>
+    defectOf(partOf(toSparse(matrix), 1), new Uint8Array(M.rows).fill(1)) === 0;
+  const isEnergy = (matrix: Matrix) => partOf(toSparse(matrix), -1).values.length === 0 && isDefinite(matrix);
+  return {
+    slowPoles: () => Infinity,
+    dampsEveryMode: once(() => isEnergy(M) && isEnergy(K) && isDefinite(D)),
+  };
 }

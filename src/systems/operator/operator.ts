@@ -64,6 +64,11 @@ export interface Operator {
   dispose(): void;
 }
 
+/** A pencil that can only be factored. `rate` is about the size of its eigenvalues. */
+export type ShiftedPencil = Pick<Operator, 'size' | 'applyE' | 'factor' | 'dispose'> & {
+  readonly rate: number;
+};
+
 /** The projector of an operator whose E is invertible. */
 export const unchanged: LinearMap = (x) => x;
 
@@ -105,7 +110,7 @@ export function factorCombination(
  * @throws SINGULAR_PENCIL if those points are eigenvalues too.
  */
 export function factorNear(
-  operator: Operator,
+  operator: Pick<Operator, 'factor'>,
   wanted: Complex,
   unit = 1,
 ): ShiftedSolver & { readonly shift: Complex } {

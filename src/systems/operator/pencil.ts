@@ -22,7 +22,7 @@ import {
   toSparse,
 } from '../../linalg/sparse.js';
 import { sparseCombination, type SparseCombination } from '../../linalg/sparse-combination.js';
-import type { DenseMatrix, SparseMatrix } from '../../linalg/types.js';
+import type { DenseMatrix, Matrix, SparseMatrix } from '../../linalg/types.js';
 import { pencilScaling, type PencilScaling } from '../../pencil/balance.js';
 import { structuralExpansion, type Expansion, type StructuralExpansion } from '../../pencil/expansion.js';
 import { QUIETLY_DENSE_STATES } from '../limits.js';
@@ -31,7 +31,14 @@ import { massMatrix, type Realization, type StateSpace } from '../state-space/sy
 import { scaleRealization } from '../transform/balance.js';
 import { portShare } from '../transform/even-ports.js';
 import { pencilCertificate } from './certificate.js';
-import { factorCombination, timesShift, unchanged, type LinearMap, type Operator } from './operator.js';
+import {
+  factorCombination,
+  timesShift,
+  unchanged,
+  type LinearMap,
+  type Operator,
+  type ShiftedPencil,
+} from './operator.js';
 import { sampledExpansion, SAMPLING_NOISE } from './sampled-expansion.js';
 import { staircaseExpansion } from './staircase-expansion.js';
 
@@ -110,6 +117,14 @@ function shiftedSolvers(A: SparseMatrix, E: SparseMatrix) {
     );
   };
   return { factor, terms, symmetric, applyA, applyE, dispose: () => combination?.dispose() };
+}
+
+/** The equilibrated pencil, whatever its structure at infinity. Dispose of the result. */
+export function shiftedPencil(system: Realization<Matrix>): ShiftedPencil {
+  const given = { ...system, A: toSparse(system.A), E: system.E && toSparse(system.E) };
+  const scaled = scaleRealization(given, chooseScaling(given));
+  const [A, E] = [scaled.A, massMatrix(scaled)];
+  return { ...shiftedSolvers(A, E), size: A.rows, rate: (maxAbs(A) || 1) / (maxAbs(E) || 1) };
 }
 
 function rescaled({ coefficients }: Expansion, { rows, cols }: PencilScaling): Expansion['coefficients'] {

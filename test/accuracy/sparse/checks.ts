@@ -1,8 +1,18 @@
 // Holds the answers for one sparse system against those of its construction.
-import { DsysError, evaluate, h2Norm, reduce } from '../../../src/index.js';
+import {
+  DsysError,
+  evaluate,
+  h2Norm,
+  linfNorm,
+  modes,
+  poles,
+  reduce,
+  stepResponse,
+  summarize,
+} from '../../../src/index.js';
 import { logSpaced } from '../../../src/analysis/frequency/grid.js';
-import { complex } from '../../../src/linalg/complex.js';
-import { complexFromFunction, complexSubtract } from '../../../src/linalg/complex-matrix.js';
+import { complex, distance, divide, modulus } from '../../../src/linalg/complex.js';
+import { complexFromFunction, complexSubtract, fromParts } from '../../../src/linalg/complex-matrix.js';
 import { range, sum } from '../../../src/linalg/dense.js';
 import { spectralNorm } from '../../../src/linalg/svd.js';
 import { QUIETLY_DENSE_STATES } from '../../../src/systems/limits.js';
@@ -115,8 +125,104 @@ function normFaults(known) {
   };
 }
 
-/** Each system is reduced, every fifth by interpolation too, and those that get low-rank norms are asked for one. */
-export function judgeSparse(seed: number, states?: number) {
+function summaryFaults({ system, unstableOrder }) {
+  const summary = summarize(system);
+  return {
+    warnings: summary.warnings,
+    isUndecided: summary.unstableOrder === null,
+    faults: [
+      summary.stable === unstableOrder > 0 && `stable is ${summary.stable}`,
+      (summary.unstableOrder ?? unstableOrder) !== unstableOrder &&
+        `${summary.unstableOrder} unstable poles, not ${unstableOrder}`,
+    ],
+  };
+}
+
+/** The norm must be attained at its frequency, and no sweep may find more. */
+function peakFaults(known) {
+  const { norm, frequency, warnings } = linfNorm(known.system);
+  const { marks, low, high } = landmarks(known);
+  const gainAt = (w) =>
+    spectralNorm(asMatrix(known.valueAt(pointAt(Math.min(w, 1e12 * high), known.discrete))));
+  const sweep = [
+    ...[0, ...logSpaced([low / 10, known.discrete ? Math.PI : 3 * high], 150)],
+    ...marks.flatMap(({ frequency, width }) => range(-20, 21).map((k) => frequency + 0.05 * k * width)),
+  ];
+  const [attained, highest] = [gainAt(frequency), Math.max(...sweep.map(gainAt))];
+  return {
+    warnings,
+    faults: [
+      !(Math.abs(attained / norm - 1) < 1e-6) && `${norm}, but ${attained} at its frequency`,
+      highest > (1 + 1e-6) * norm && `${norm}, but ${highest} in a sweep`,
+    ],
+  };
+}
+
+function poleFaults({ system, blocks }, seed: number) {
+  const { re, im } = blocks[(37 * seed) % blocks.length].pole;
+  const point = complex(1.0003 * re, 1.0003 * im);
+  const { finite, warnings } = poles(system, { near: [point], count: 5 });
+  const [found, exact] = [finite.filter(({ im }) => im >= 0), blocks.map(({ pole }) => pole)].map((some) =>
+    some.map((pole) => distance(pole, point)).sort((a, b) => a - b),
+  );
+  const misses = range(0, 5).filter(
+    (k) => !(Math.abs(found[k] - exact[k]) < 1e-8 * modulus(point) + 1e-6 * exact[k]),
+  );
+  return { warnings, faults: misses.map((k) => `pole ${k} at the distance ${found[k]}, not ${exact[k]}`) };
+}
+
+/** The leading modes must have the leading dominances. */
+function modeFaults({ system, blocks, discrete, sumOver }) {
+  const { modes: found, warnings } = modes(system, { count: 4 });
+  const dominanceOf = (block) => {
+    const residue = sumOver([block], (_, pole) => complex(Number(pole.im >= 0)))();
+    return spectralNorm(asMatrix(residue)) / Math.abs(discrete ? 1 - modulus(block.pole) : block.pole.re);
+  };
+  const exact = blocks.map(dominanceOf).sort((a, b) => b - a);
+  const misses = range(0, 4).filter((k) => !(Math.abs(found[k]?.dominance / exact[k] - 1) < 1e-4));
+  return {
+    warnings,
+    faults: misses.map((k) => `mode ${k} has the dominance ${found[k]?.dominance}, not ${exact[k]}`),
+  };
+}
+
+function stepFaults(known) {
+  const { system, blocks, discrete, sumOver } = known;
+  const times = discrete
+    ? [0, 1, 2, 7, 40]
+    : [0, 1e-3, 0.1, 1, 10].map((x) => x / Math.sqrt(landmarks(known).high));
+  const { response, warnings } = stepResponse(system, { times });
+  function kernel(t, pole) {
+    const [rate, turn] = discrete
+      ? [Math.log(modulus(pole)), Math.atan2(pole.im, pole.re)]
+      : [pole.re, pole.im];
+    const [size, gap] = [Math.exp(rate * t), complex(pole.re - Number(discrete), pole.im)];
+    return modulus(gap)
+      ? divide(complex(size * Math.cos(turn * t) - 1, size * Math.sin(turn * t)), gap)
+      : complex(t);
+  }
+  const exact = times.map((t) => asMatrix(sumOver(blocks, kernel)(t)));
+  const error = Math.max(...exact.map((y, k) => spectralNorm(complexSubtract(y, fromParts(response[k])))));
+  const size = Math.max(...exact.map(spectralNorm));
+  return { warnings, faults: [!(error < 1e-5 * size) && `error ${error / size}`] };
+}
+
+/** Those for the methods of large models. A Jordan block has no poles to eight digits and no modes. */
+function analyses(known, seed: number) {
+  const { kind, isStrictlyProper } = known;
+  const [hasPeak, isSimple] = [kind !== 'hidden marginal', kind !== 'non-normal'];
+  return {
+    summarize: () => summaryFaults(known),
+    ...(isStrictlyProper && { h2Norm: () => normFaults(known) }),
+    ...(isStrictlyProper && hasPeak && { linfNorm: () => peakFaults(known) }),
+    ...(isSimple && { poles: () => poleFaults(known, seed) }),
+    ...(isSimple && hasPeak && { modes: () => modeFaults(known) }),
+    ...(isSimple && isStrictlyProper && { stepResponse: () => stepFaults(known) }),
+  };
+}
+
+/** Each system is reduced, every fifth by interpolation too, and those of more than 2000 states are analyzed. */
+export function judgeSparse(seed: number, states?: number, question = /./) {
   const known = drawSparse(seed, states);
   const { system, kind, index, discrete, isStrictlyProper } = known;
   const questions = {
@@ -124,9 +230,10 @@ export function judgeSparse(seed: number, states?: number) {
     ...(seed % 5 === 0 && {
       interpolation: () => reductionFaults(known, { lowRank: true, method: 'interpolation' }),
     }),
-    ...(isStrictlyProper && system.states > QUIETLY_DENSE_STATES && { h2Norm: () => normFaults(known) }),
+    ...(system.states > QUIETLY_DENSE_STATES && analyses(known, seed)),
   };
-  return Object.entries(questions).map(([name, ask]) => {
+  const asked = Object.entries(questions).filter(([name]) => question.test(name));
+  return asked.map(([name, ask]) => {
     const about = (text) =>
       `${name}, seed ${seed} (${kind}, index ${index}, ${discrete ? 'discrete' : 'continuous'}, ${system.states} states): ${text}`;
     try {

@@ -91,8 +91,10 @@ class Rows {
   }
 }
 
-/** The sum over the blocks and chains, as rows of complex values. */
-function responseOf(blocks, chains, inputs: number, outputs: number) {
+const resolvent = (s, pole) => divide(complex(1), complex(s.re - pole.re, s.im - pole.im));
+
+/** The sum over the blocks and chains, as rows of complex values. Without chains, any `kernel` may stand for 1 / (s - pole). */
+function responseOf(blocks, chains, inputs: number, outputs: number, kernel = resolvent) {
   return (s) => {
     const G = range(0, outputs).map(() => range(0, inputs).map(() => ({ re: 0, im: 0 })));
     function add(c, b, re, im) {
@@ -111,10 +113,10 @@ function responseOf(blocks, chains, inputs: number, outputs: number) {
     }
     for (const block of blocks) {
       const { pole, link, B, C } = block;
-      const u = divide(complex(1), complex(s.re - pole.re, s.im - pole.im));
+      const u = kernel(s, pole);
       if (pole.im === 0) addChain(block, u, complex(link * u.re, link * u.im));
       else {
-        const v = divide(complex(1), complex(s.re - pole.re, s.im + pole.im));
+        const v = kernel(s, complex(pole.re, -pole.im));
         for (const k of [0, 1]) add(C[k], B[k], (u.re + v.re) / 2, (u.im + v.im) / 2);
         add(C[0], B[1], (u.im - v.im) / 2, (v.re - u.re) / 2);
         add(C[1], B[0], (v.im - u.im) / 2, (u.re - v.re) / 2);
@@ -206,6 +208,7 @@ export function drawSparse(seed: number, states?: number) {
     system: isShuffled ? shuffled(plain, seed, units) : plain,
     unstableOrder: blocks.filter((block) => !isStable(block)).reduce((count, { size }) => count + size, 0),
     valueAt: responseOf(blocks, chains, inputs, outputs),
+    sumOver: (some, kernel) => responseOf(some, [], inputs, outputs, kernel),
     stableValueAt: responseOf(blocks.filter(isStable), [], inputs, outputs),
   };
 }
