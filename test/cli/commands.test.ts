@@ -1,5 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import { beforeAll, expect, test } from 'vitest';
+import { parseFrequencies, parsePoints } from '../../src/cli/arguments.js';
 import { load } from '../../src/index.js';
 import { constrainedMassSpring } from '../../src/models/index.js';
 import { commandPath, dsys, dsysJson, scratchFiles } from '../support/cli.js';
@@ -21,6 +22,33 @@ test('info', () => {
     stable: true,
   });
   expect(dsys('info', chain, '--set', 'A=-A').stdout).toMatch(/Stable +no, 98 poles/);
+});
+
+test('modes takes a band with units', () => {
+  const all = dsysJson('modes', chain, '--count', '100').modes;
+  const inBand = dsysJson('modes', chain, '--band', '10mHz,0.03Hz', '--count', '100').modes;
+  expect(inBand.length).toBeGreaterThan(0);
+  expect(inBand).toEqual(all.filter(({ frequencyHz }) => frequencyHz >= 0.01 && frequencyHz <= 0.03));
+  expect(dsys('modes', chain, '--participants', '1').stdout).toMatch(/damping[^]*% +state \d+/);
+  expect(dsys('modes', chain, '--band', '1hz,2').stderr).toMatch(/mHz, Hz/);
+});
+
+test('points may be complex, and frequencies may have a unit', () => {
+  expect(parsePoints('2,-0.1+3i,1e-3-2e+2j,4i,-i,1e-3i')).toEqual([
+    2,
+    ...[
+      [-0.1, 3],
+      [1e-3, -200],
+      [0, 4],
+      [0, -1],
+      [0, 1e-3],
+    ].map(([re, im]) => ({ re, im })),
+  ]);
+  expect(() => parsePoints('1+2+3i')).toThrow(/not a number/);
+  expect(parseFrequencies('3,2 kHz,5rad/s,inf')).toEqual([3, expect.closeTo(4000 * Math.PI, 9), 5, Infinity]);
+  expect(
+    dsysJson('reduce', chain, '--method', 'modal', '--order', '4', '--points', '0.1i,-1+2i').order,
+  ).toBeLessThan(5);
 });
 
 test('reduce prints its evidence and writes the model', async () => {

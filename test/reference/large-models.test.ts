@@ -44,6 +44,29 @@ describe.each([
   });
 });
 
+test('bips98_606 has its inter-area modes, with the machines that swing', () => {
+  const flags = ['--band', '0.1Hz,2Hz', '--count', '3', '--participants', '1'];
+  const { modes, warnings } = dsysJson('modes', referencePath('data', 'bips98_606.mat'), ...flags);
+  const figures = modes.map(({ frequencyHz, dampingRatio }) => [
+    frequencyHz.toFixed(3),
+    (100 * dampingRatio).toFixed(2),
+  ]);
+  expect(figures).toEqual(
+    expect.arrayContaining([
+      ['0.604', '2.50'],
+      ['0.961', '3.72'],
+    ]),
+  );
+  expect([modes[0].participants[0].name, warnings]).toEqual([expect.stringMatching(/ITAIPU/), []]);
+});
+
+test('bips07_3078 reduces with the defaults, though entries of 1e-45 stand in its algebraic block', async () => {
+  const system = await data('more/bips07_3078.mat');
+  const { model, order, errorBound, warnings } = reduce(system);
+  expect([order <= 200, warnings]).toEqual([true, []]);
+  expect(sweptError(system, model, [1e-2, 1e3], 30)).toBeLessThan(errorBound);
+});
+
 test('rail has the published Hankel values', async () => {
   const result = dsysJson(
     'reduce',

@@ -164,16 +164,15 @@ export function dominantModes(
       .slice(0, count);
   const floor = (share: number) => share * (leading()[count - 1]?.dominance ?? 0);
   const rest = complex(Number(operator.sampleTime !== 0));
-  const lost: number[] = [];
+  const isAmong = (some: Eigentriple[], one: Eigentriple) =>
+    some.some((other) => isSameMode(operator, other, one));
   for (const budget = 5 * count + 30; ;) {
-    const open = eigentriples(subspace.model, subspace.bases, operator.sampleTime !== 0)
-      .filter(({ pole, dominance }) => isWanted(pole) && dominance > floor(RIVAL))
-      .filter((one) => ![...known, ...spent].some((other) => isSameMode(operator, other, one)));
+    const unknown = eigentriples(subspace.model, subspace.bases, operator.sampleTime !== 0).filter(
+      (one) => isWanted(one.pole) && one.dominance > floor(RIVAL) && !isAmong(known, one),
+    );
+    const open = unknown.filter((one) => !isAmong(spent, one));
     if (open.length === 0 || starts.length >= budget)
-      return {
-        found: leading(),
-        isSure: [...lost, open[0]?.dominance ?? 0].every((value) => value <= floor(1)),
-      };
+      return { found: leading(), isSure: unknown.every(({ dominance }) => dominance <= floor(1)) };
     const added: Modes[] = [];
     for (const candidate of open.slice(0, count)) {
       if (candidate.dominance <= floor(RIVAL)) break;
@@ -182,11 +181,12 @@ export function dominantModes(
       const start = { ...candidate, vectors: constant(vectors) };
       const isRepeated = starts.some((other) => distance(other, pole) <= SAME_START * distance(pole, rest));
       starts.push(pole);
-      const mode = refined(operator, start, isRepeated ? MAX_FACTORIZATIONS : 1, met);
-      if (mode && !known.some((other) => isSameMode(operator, other, mode))) known.push(mode);
+      // Towards the end, true modes matter more than the right ones.
+      const isFinal = isRepeated || starts.length > budget - 2 * count;
+      const mode = refined(operator, start, isFinal ? MAX_FACTORIZATIONS : 1, met);
+      if (mode && !isAmong(known, mode)) known.push(mode);
       if (!mode || !isSameMode(operator, mode, start)) added.push(...met);
-      if (isRepeated) spent.push(start);
-      if (isRepeated && !mode) lost.push(start.dominance);
+      if (isFinal) spent.push(start);
     }
     const all = (side: keyof Modes) => hstack(zeros(operator.size, 0), ...added.map((one) => one[side]));
     if (added.length > 0) subspace.expand(all('right'), all('left'));

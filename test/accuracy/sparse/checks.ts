@@ -171,18 +171,31 @@ function poleFaults({ system, blocks }, seed: number) {
   return { warnings, faults: misses.map((k) => `pole ${k} at the distance ${found[k]}, not ${exact[k]}`) };
 }
 
-/** The leading modes must have the leading dominances. */
+/** The modes that stand out must lead. The bulk is a continuum of equals, in which one mode has only to be a true one. */
 function modeFaults({ system, blocks, discrete, sumOver }) {
-  const { modes: found, warnings } = modes(system, { count: 4 });
   const dominanceOf = (block) => {
     const residue = sumOver([block], (_, pole) => complex(Number(pole.im >= 0)))();
     return spectralNorm(asMatrix(residue)) / Math.abs(discrete ? 1 - modulus(block.pole) : block.pole.re);
   };
   const exact = blocks.map(dominanceOf).sort((a, b) => b - a);
-  const misses = range(0, 4).filter((k) => !(Math.abs(found[k]?.dominance / exact[k] - 1) < 1e-4));
+  const clear = exact.filter((value) => value > 30 * exact[20]);
+  const { modes: found, warnings } = modes(system, { count: clear.length || 1 });
+  const isNear = (mode, value) => Math.abs(mode?.dominance / value - 1) < 1e-4;
+  const isTrue = (mode) =>
+    blocks.some(
+      (block) =>
+        distance(block.pole, mode.pole) < 1e-8 * modulus(mode.pole) && isNear(mode, dominanceOf(block)),
+    );
+  const ranked = clear.length > 0 || warnings.length > 0 ? clear : [exact[0]];
   return {
     warnings,
-    faults: misses.map((k) => `mode ${k} has the dominance ${found[k]?.dominance}, not ${exact[k]}`),
+    faults: [
+      (found.length === 0 || !found.every(isTrue)) && 'a mode is missing or not a true one',
+      ...ranked.map(
+        (value, k) =>
+          !isNear(found[k], value) && `mode ${k} has the dominance ${found[k]?.dominance}, not ${value}`,
+      ),
+    ],
   };
 }
 

@@ -145,10 +145,10 @@ describe('some poles and zeros', () => {
 
   test('fill a band or a region', () => {
     const system = modalModel(oscillators);
-    const right = withPairs(oscillators.filter(({ im }) => im === 6 || im === 7));
-    expectFound(poles(system, { band: [5.5, 7.5] }), right);
-    expectFound(poles(system, { region: { re: [-1, 1], im: [-7.5, -5.5] } }), right);
-    expectFound(poles(system, { region: { re: [2, 20], im: [0, 20] } }), []);
+    const right = withPairs(oscillators.filter(({ im }) => im === 1 || im === 2));
+    expectFound(poles(system, { band: [0.5, 2.5] }), right);
+    expectFound(poles(system, { region: { re: [-1, 1], im: [-2.5, -0.5] } }), right);
+    expectFound(poles(system, { region: { re: [2, 6], im: [0, 4] } }), []);
   });
 
   test('fill a band in discrete time', () => {
