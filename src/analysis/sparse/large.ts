@@ -41,6 +41,8 @@ export interface StabilityFacts {
 }
 
 export function largeStability(system: System, onProgress?: OnProgress): StabilityFacts {
+  if (isSecondOrder(system) && !isDiscrete(system) && structureCertificate(system).dampsEveryMode())
+    return { stable: true, unstableOrder: 0, stabilityShownBy: 'certificate', warnings: [] };
   const facts = unless(['UNSUPPORTED', 'ILL_CONDITIONED', 'NO_CONVERGENCE'], () =>
     withOperator(system, (operator): StabilityFacts => {
       const split = settledSplit(operator, onProgress);

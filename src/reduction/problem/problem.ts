@@ -149,6 +149,8 @@ export interface StructuredProblem<Given extends SystemWithTerms = SystemWithTer
   /** The poles of the original that are known not to be stable. */
   readonly kept: Pick<Spectrum, 'marginal' | 'unstable'>;
   readonly surrogate: StructuredSurrogate;
+  /** Why a stable result does not show that the original is stable, if it does not. */
+  stabilityDoubts(): Warning[];
 }
 
 /** How much more accurate than a reduced model its reference is. The error of the one is then known to three digits. */

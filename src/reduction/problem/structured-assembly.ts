@@ -81,14 +81,16 @@ export function structuredAssembly(problem: StructuredProblem): Assembly<DenseTe
 
     const beyond = spectrum?.unstable.length ?? 0;
     const unstableOrder = beyond + (spectrum?.marginal.length ?? 0);
+    const seemsStable = spectrum !== undefined && unstableOrder === 0;
+    const doubts = seemsStable ? problem.stabilityDoubts() : [];
     const message = `The reduced equations of order ${order} are singular. Try another order.`;
     return {
       ...{ ...rest, order, unstableOrder, measureError },
       model: withTerms(original, part),
-      stable: spectrum?.isExact === false ? null : spectrum !== undefined && unstableOrder === 0,
+      stable: spectrum?.isExact === false || doubts.length > 0 ? null : seemsStable,
       losesStability: !spectrum || (kept.marginal.length > 0 ? beyond : unstableOrder) > kept.unstable.length,
       estimateError: () => errorAgainst(surrogate),
-      warnings: [...(rest.warnings ?? []), ...warnIf(!spectrum, 'ILL_CONDITIONED', message)],
+      warnings: [...(rest.warnings ?? []), ...warnIf(!spectrum, 'ILL_CONDITIONED', message), ...doubts],
     };
   }
 

@@ -1,4 +1,9 @@
 // The route of models that keep their form: the surrogate is a model of that form, or the model itself.
+import { warnIf, type Warning } from '../../../lib/errors.js';
+import { isLargeSparse, largeStability } from '../../analysis/sparse/large.js';
+import { summarize } from '../../analysis/structure/summary.js';
+import type { OnProgress } from '../../arguments/progress.js';
+import { once } from '../../linalg/once.js';
 import type { Band } from '../../analysis/frequency/grid.js';
 import { symmetricPart } from '../../linalg/arithmetic.js';
 import type { DenseMatrix } from '../../linalg/types.js';
@@ -7,6 +12,7 @@ import { regularTerms } from '../../systems/second-order/construct.js';
 import {
   isSecondOrder,
   makeSecondOrder,
+  type SecondOrderSystem,
   secondOrderMatrices,
 } from '../../systems/second-order/second-order.js';
 import { isStructured, makeStructured } from '../../systems/second-order/structured.js';
@@ -40,6 +46,17 @@ export function projectKeepingSymmetry(
   return { ...reduced, K };
 }
 
+/** A surrogate has only the poles that the response shows, so it cannot speak for the stability of the original. */
+function doubtsAbout(original: SecondOrderSystem, onProgress?: OnProgress): Warning[] {
+  const searched = largeStability(original, onProgress);
+  const { stable, warnings } =
+    searched.stable === null && !isLargeSparse(original) ? summarize(original) : searched;
+  if (stable === null) return warnings;
+  const message =
+    'The original has poles that are not stable, and that its inputs or outputs hardly see. The reduced model lacks them.';
+  return warnIf(!stable, 'HIDDEN_MODES', message);
+}
+
 /** With its coarsest surrogate. `band` is in rad/s. */
 export function structuredProblem(
   original: SystemWithTerms,
@@ -64,5 +81,8 @@ export function structuredProblem(
     marginal: surrogate.spectrum.marginal,
     unstable: isExact || isSymmetric ? surrogate.spectrum.unstable : [],
   };
-  return { original, terms, contour, band, symmetric, isSymmetric, kept, surrogate };
+  const stabilityDoubts = once(() =>
+    isExact || !isSecondOrder(original) ? [] : doubtsAbout(original, settings.onProgress),
+  );
+  return { original, terms, contour, band, symmetric, isSymmetric, kept, surrogate, stabilityDoubts };
 }

@@ -1,6 +1,16 @@
 // What is said of a large model must hold for the poles that its inputs and outputs hardly show, too.
 import { describe, expect, test } from 'vitest';
-import { dcGain, dss, evaluate, h2Norm, hankelNorm, poles, reduce, ss } from '../../../src/index.js';
+import {
+  dcGain,
+  dss,
+  evaluate,
+  h2Norm,
+  hankelNorm,
+  poles,
+  reduce,
+  secondOrder,
+  ss,
+} from '../../../src/index.js';
 import { complex, distance } from '../../../src/linalg/complex.js';
 import { complexAt } from '../../../src/linalg/complex-matrix.js';
 import { fromFunction, range, sum, transpose } from '../../../src/linalg/dense.js';
@@ -40,6 +50,22 @@ describe('stability', () => {
   test.each([-1, -1.3])('is denied for a hidden pole at z = %d', (re) => {
     const inside = range(0, 600).map((k) => ({ re: 0.9 * Math.cos(k), weight: 0.04 }));
     expect(reduce(modalModel([...inside, { re, weight: 1e-8 }], 1)).unstableOrder).toBe(1);
+  });
+
+  test('is not claimed for a structure with a hidden coordinate of negative damping', () => {
+    const n = 420;
+    const diagonal = (entry) =>
+      fromEntries(
+        n,
+        range(0, n).map((k) => [k, k, entry(k)]),
+      );
+    const B = fromFunction(n, 1, (k) => Number(k !== 200));
+    const [sound, fluttering] = [3, -0.1].map((damping) => {
+      const [M, D, K] = [() => 1, (k) => (k === 200 ? damping : 3), (k) => 1 + k / n].map(diagonal);
+      return reduce(secondOrder({ M, D, K, B, C: transpose(B) }));
+    });
+    expect([sound.stable, codes(sound)]).toEqual([true, []]);
+    expect([fluttering.stable, codes(fluttering)]).toEqual([null, ['HIDDEN_MODES']]);
   });
 
   test('is left open where neither a certificate nor the search succeeds', () => {
