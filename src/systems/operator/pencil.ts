@@ -41,6 +41,7 @@ import {
 } from './operator.js';
 import { sampledExpansion, SAMPLING_NOISE } from './sampled-expansion.js';
 import { staircaseExpansion } from './staircase-expansion.js';
+import { unitsOfParts } from './uncoupled-parts.js';
 
 /** It works on the equilibrated system, so its states are the system's divided by `scaling.cols`. */
 export interface PencilOperator extends Operator {
@@ -79,7 +80,14 @@ function chooseScaling(system: Realization<SparseMatrix>): PencilScaling {
   forEachNonzero(E, (i, j, value) => i === j && (masses[i] = Math.abs(value)));
   const squares = masses.includes(0) ? general() : { rows: reciprocals(masses), cols: undefined };
   const both = squares.rows.map((factor, k) => powerOfTwo(Math.sqrt(factor * (squares.cols?.[k] ?? 1))));
-  return { rows: both, cols: both };
+  const units = unitsOfParts(
+    [A, E],
+    [transpose(system.B), system.C].map((side) => scaleColumns(side, both)),
+  );
+  return {
+    rows: both.map((factor, k) => factor / units[k]),
+    cols: both.map((factor, k) => factor * units[k]),
+  };
 }
 
 /** The same A and E, with B and C of one size. */

@@ -11,9 +11,11 @@ import {
   secondOrder,
   ss,
 } from '../../../src/index.js';
+import { lowRankGramian } from '../../../src/equations/index.js';
+import { timesTranspose } from '../../../src/linalg/arithmetic.js';
 import { complex, distance } from '../../../src/linalg/complex.js';
 import { complexAt } from '../../../src/linalg/complex-matrix.js';
-import { fromFunction, range, sum, transpose } from '../../../src/linalg/dense.js';
+import { at, fromFunction, range, sum, transpose } from '../../../src/linalg/dense.js';
 import { toDense } from '../../../src/linalg/sparse.js';
 import {
   chainEntries,
@@ -104,6 +106,19 @@ test('a sensor far from its source is as accurate as a near one', () => {
   const { model, stable } = reduce(rod, { relativeTolerance: 1e-6 });
   expect(stable).toBe(true);
   expect(Math.abs(dcGain(model).gain.data[0] / gain(0) - 1)).toBeLessThan(1e-6);
+});
+
+test('a modal form has the same Gramian in any units of its states', () => {
+  const [n, unit] = [30, (k) => 10 ** (6 * Math.sin(k * k))];
+  const A = fromEntries(
+    n,
+    range(0, n).map((k) => [k, k, -1 - k]),
+  );
+  const { factor: Z } = lowRankGramian(
+    ss({ A, B: fromFunction(n, 1, unit), C: fromFunction(1, n, (_, k) => 1 / unit(k)) }),
+  );
+  const X = timesTranspose(Z, Z);
+  for (const k of range(0, n)) expect((at(X, k, k) * 2 * (1 + k)) / unit(k) ** 2).toBeCloseTo(1, 8);
 });
 
 describe('many ports', () => {
