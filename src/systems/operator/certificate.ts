@@ -113,7 +113,11 @@ function spreadsEverywhere(equations: SparseMatrix, links: SparseMatrix, still: 
   const isStill = new Uint8Array(equations.cols);
   const rowsOf = (M: SparseMatrix, j: number) =>
     M.rowIndices.subarray(M.columnStarts[j], M.columnStarts[j + 1]);
-  for (let j = 0; j < equations.cols; j++) for (const i of rowsOf(equations, j)) [open[i]++, (sums[i] += j)];
+  for (let j = 0; j < equations.cols; j++)
+    for (const i of rowsOf(equations, j)) {
+      open[i]++;
+      sums[i] += j;
+    }
   const pending = [...still, ...sums.filter((_, i) => open[i] === 1)];
   for (const j of pending) {
     if (isStill[j]) continue;

@@ -237,7 +237,7 @@ function analyses(known, seed: number) {
 /** Each system is reduced, every fifth by interpolation too, and those of more than 2000 states are analyzed. */
 export function judgeSparse(seed: number, states?: number, question = /./) {
   const known = drawSparse(seed, states);
-  const { system, kind, index, discrete, isStrictlyProper } = known;
+  const { system, kind, index, discrete } = known;
   const questions = {
     reduce: () => reductionFaults(known, { lowRank: true }),
     ...(seed % 5 === 0 && {
