@@ -6,7 +6,7 @@ import type { OnProgress } from '../../arguments/progress.js';
 import { stabilityDoubts } from '../../equations/sparse-spectrum/stability-evidence.js';
 import { StableSplit } from '../../equations/sparse-spectrum/unstable-modes.js';
 import { multiply, scaleBy, transposeTimes } from '../../linalg/arithmetic.js';
-import { complex, divide, modulus } from '../../linalg/complex.js';
+import { complex, distance, divide, modulus } from '../../linalg/complex.js';
 import { fromParts } from '../../linalg/complex-matrix.js';
 import { at, columnRange, identity, range, sum } from '../../linalg/dense.js';
 import { qr } from '../../linalg/qr.js';
@@ -71,6 +71,8 @@ export interface DominantModes {
 }
 
 const DEFAULT_COUNT = 10;
+/** Poles that differ by less, next to their distance from rest, are copies. */
+const SAME_POLE = 1e-6;
 /** The points at which a model without low-rank Gramians is solved, to start the search. */
 const START_POINTS = 16;
 
@@ -150,6 +152,20 @@ function participantsOf(
     .map((state) => ({ state, name: options.stateNames?.[state] ?? null, share: factors[state] / total }));
 }
 
+function repetitions(
+  chosen: readonly Eigentriple[],
+  all: readonly Eigentriple[],
+  discrete: boolean,
+): Warning[] {
+  const reach = ({ pole }: Eigentriple) => SAME_POLE * distance(pole, complex(Number(discrete)));
+  const repeats = (one: Eigentriple) =>
+    (one.pole.im > 0 && one.pole.im <= reach(one)) ||
+    all.some((other) => other !== one && distance(one.pole, other.pole) <= reach(one));
+  const message =
+    'Some poles are repeated or nearly so. The shapes and dominances of their single modes depend on the basis.';
+  return warnIf(chosen.some(repeats), 'ILL_CONDITIONED', message);
+}
+
 function checkModesOptions(options: ModesOptions, states: number): void {
   checkOptions('modes', options, ['band', 'count', 'shapes', 'participants', 'stateNames', 'onProgress']);
   const { band, count, shapes, participants, stateNames: names } = options;
@@ -201,6 +217,9 @@ export function modes(system: System, options: ModesOptions = {}): DominantModes
       };
     }
     const chosen = triples.filter(({ pole }) => isWanted(pole)).slice(0, count);
-    return { modes: chosen.map(described), warnings };
+    return {
+      modes: chosen.map(described),
+      warnings: [...warnings, ...repetitions(chosen, triples, discrete)],
+    };
   });
 }

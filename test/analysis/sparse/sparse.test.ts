@@ -225,6 +225,10 @@ describe('modes', () => {
     expect(rates).toHaveLength(6);
   });
 
+  test('of a repeated pole come with a warning', () => {
+    expect(codes(modes(modalModel([ringing[0], ringing[0]])))).toEqual(['ILL_CONDITIONED']);
+  });
+
   test('in discrete time have the frequency of the sampled motion', () => {
     const [{ frequencyHz, dampingRatio }] = modes(modalModel([{ re: 0, im: 0.5 }], 0.1)).modes;
     expect([frequencyHz, dampingRatio]).toEqual(

@@ -61,6 +61,25 @@ const peakRow = (name: 'hinfNorm' | 'linfNorm') =>
     samePorts,
   );
 
+const modesRow = rowOn(
+  'modes',
+  stable,
+  (G, u) => {
+    const { modes, warnings } = d.modes(u.system(G), { count: 2 });
+    return {
+      poles: rootsBack(
+        modes.map(({ pole }) => pole),
+        G,
+        u,
+      ),
+      dominances: modes.map(({ dominance }) => dominance / u.gain),
+      dampingRatios: beside(modes.map(({ dampingRatio }) => dampingRatio)),
+      warnings,
+    };
+  },
+  samePorts,
+);
+
 const realizationRow = (name: 'minimalRealization' | 'irreducibleRealization') =>
   rowOn(name, stateSpaces, (G, u, random) => {
     const { model, removed, warnings } = d[name](u.system(withHiddenStates(G, random)));
@@ -236,6 +255,7 @@ export const table: Table = {
     ),
     peakRow('hinfNorm'),
     peakRow('linfNorm'),
+    modesRow,
     rowOn(
       'compare',
       without(everything, 'integrating'),
