@@ -1,9 +1,10 @@
 // The Smith-McMillan form of a matrix fraction, and the Smith form of a polynomial matrix.
 import { DsysError } from '../../lib/errors.js';
 import { checkOptions } from '../arguments/checks.js';
+import { scale } from '../linalg/arithmetic.js';
 import { complex, modulus } from '../linalg/complex.js';
 import { block, identity, range, sum } from '../linalg/dense.js';
-import { frobeniusNorm } from '../linalg/norms.js';
+import { frobeniusNorm, maxAbs, powerOfTwo } from '../linalg/norms.js';
 import type { RankEvidence, RankOptions } from '../linalg/rank.js';
 import { singularValues } from '../linalg/svd.js';
 import { jordanBlocks, type JordanBlock } from '../pencil/jordan.js';
@@ -107,7 +108,12 @@ export function smithMcMillanForm(
       'SIZE_MISMATCH',
       `D is ${bottom.rows} x ${bottom.cols}, but must be ${cols} x ${cols} because N has ${cols} columns.`,
     );
-  const { P, unit } = balancedMatrix(polynomialBlocks([[top], [bottom]]), first);
+  // A constant factor does not change the form, and a huge one would leave the two parts too far apart to balance.
+  const sized = ({ coefficients }: PolynomialMatrix) => {
+    const size = powerOfTwo(Math.max(...coefficients.map(maxAbs)));
+    return fromCoefficients(coefficients.map((term) => scale(1 / size, term)));
+  };
+  const { P, unit } = balancedMatrix(polynomialBlocks([[sized(top)], [sized(bottom)]]), first);
   const halves = (M: PolynomialMatrix) =>
     [range(0, rows), range(rows, M.rows)].map((part) => submatrix(M, part));
   const basis = reducedBasis(P, D === undefined ? 'polynomial' : 'rational', first);
