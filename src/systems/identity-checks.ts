@@ -61,14 +61,18 @@ const POLE_POINTS = { small: 24, large: 6 };
 /** A pole whose margin is below this share of its distance from the steady state is taken to be on the boundary. */
 const UNDAMPED = 1e-7;
 
-/** `samplePoints`, and points on the stability boundary beside the `poles`, where a change of any one of them shows. */
+/**
+ * `samplePoints`, and points on the stability boundary beside the `poles`, where a change of any one of them shows.
+ * A margin below `resolution` times the fastest pole counts as none.
+ */
 export function pointsWithPoles(
   system: Realization,
   poles: readonly Complex[],
   discrete: boolean,
+  resolution = UNDAMPED ** 2,
 ): Complex[] {
   const rates = poles.map((pole) => distance(pole, complex(Number(discrete))));
-  const floor = UNDAMPED ** 2 * Math.max(Number(discrete), ...rates.filter(Number.isFinite));
+  const floor = resolution * Math.max(Number(discrete), ...rates.filter(Number.isFinite));
   const isDamped = (pole: Complex, k: number) =>
     Math.abs(stabilityMargin(pole, discrete)) > UNDAMPED * rates[k] + floor;
   const count = system.A.rows <= CHEAP_TWOFOLD_STATES ? POLE_POINTS.small : POLE_POINTS.large;

@@ -150,12 +150,14 @@ export function dcGain(system: System, options: AnalysisOptions = {}): DcGain {
   const inverted = { ...balanced, A: E, E: shifted, D: subtract(given.D, given.D) };
   const { finite, polynomial, rankDecisions } = finiteInfiniteParts(inverted, { rankTolerance });
   const limit = addProduct(given.D, -1, finite.C, solveUpper(massMatrix(finite), finite.B));
+  // The staircase may take an integrator that rounding has moved this far for a slow pole.
+  const isDisplaced = near?.others.some((pole) => near.spread > 1e-9 * modulus(pole));
   const data = limit.data.map((value, k) => {
     const leading = polynomial.findLast((term) => term.data[k] !== 0);
     return leading ? -leading.data[k] * Infinity : value;
   });
   return {
     gain: { ...limit, data },
-    ...rankEvidence(rankDecisions, near?.others.length ? [boundaryWarning('entries')] : []),
+    ...rankEvidence(rankDecisions, isDisplaced ? [boundaryWarning('entries')] : []),
   };
 }

@@ -158,14 +158,15 @@ function despiteTinyEntries(
   asked: (rank: number) => string,
 ): NormalRank {
   const [found, n] = [confirmed(given, options, asked), given.states];
-  const M = clearedIfEven(systemPencil(given).A);
-  if (!M) return found;
+  const whole = systemPencil(given).A;
+  const [M, E] = [clearedIfEven(whole) ?? whole, given.E && (clearedIfEven(given.E) ?? given.E)];
+  if (M === whole && E === given.E) return found;
   const [A, B, C, D] = [rowRange(M, 0, n), rowRange(M, n)].flatMap((rows) => [
     columnRange(rows, 0, n),
     columnRange(rows, n),
   ]);
   const other = unless(['ILL_CONDITIONED', 'SINGULAR_PENCIL'], () =>
-    confirmed(makeSystem({ ...given, A, B, C, D }, given), options, asked),
+    confirmed(makeSystem({ A, E, B, C, D }, given), options, asked),
   );
   if (!other || other.rank > found.rank || asked(other.rank) === asked(found.rank)) return found;
   const message =

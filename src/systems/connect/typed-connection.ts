@@ -10,6 +10,7 @@ import { complex, distance, divide, minus, modulus, times } from '../../linalg/c
 import { maxAbs } from '../../linalg/norms.js';
 import { once } from '../../linalg/once.js';
 import { toDense } from '../../linalg/sparse.js';
+import { EPS } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { twofoldEigenvalues, twofoldValues } from '../../pencil/twofold-spectrum.js';
 import { toStateSpace } from '../any-system.js';
@@ -104,7 +105,7 @@ export function typedLoop(
 
 function realizedAnew(plain: DenseSystem, typed: Typed): Realization | undefined {
   const discrete = isDiscrete(plain);
-  const points = pointsWithPoles(plain, twofoldEigenvalues(plain)?.finite ?? [], discrete);
+  const points = pointsWithPoles(plain, twofoldEigenvalues(plain)?.finite ?? [], discrete, EPS ** 2);
   const exact = points.map(typed.at);
   const floor = 1e-6 * Math.max(...exact.map(modulus));
   const errorOf = (system: Realization) =>

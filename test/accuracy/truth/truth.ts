@@ -92,13 +92,15 @@ export function truthOf(facts) {
     spaced(low / widening, discrete ? high : high * widening, count);
   const tips = rates.filter(({ im }) => im >= 0).map((rate) => (rate.im > -rate.re ? rate.im : abs(rate)));
   const frequencies = inBand([...grid(31.7, 21), ...tips]).filter((w) => w <= top);
-  const samples = frequencies.map((frequency) => {
-    const point = boundaryPoint(frequency, discrete);
-    // The library gets z itself, in doubles.
-    if (discrete) point.re = 1 + point.re - 1;
-    const value = valueAt(point);
-    return { frequency, point, value, gain: gainOf(value) };
-  });
+  const samples = frequencies
+    .map((frequency) => {
+      const point = boundaryPoint(frequency, discrete);
+      // The library gets z itself, in doubles.
+      if (discrete) point.re = 1 + point.re - 1;
+      const value = valueAt(point);
+      return { frequency, point, value, gain: gainOf(value) };
+    })
+    .filter(({ gain }) => gain < Infinity);
   const size = Math.max(...samples.map(({ gain }) => gain));
 
   function peak(): number {
@@ -132,8 +134,10 @@ export function truthOf(facts) {
   };
 }
 
-const quotientAt = ({ num, den }, point) =>
-  toDouble(div(rounded(exactValue(num, point)), rounded(exactValue(den, point))));
+function quotientAt({ num, den }, point) {
+  const [top, bottom] = [num, den].map((p) => rounded(exactValue(p, point)));
+  return bottom.re || bottom.im ? toDouble(div(top, bottom)) : { re: Infinity, im: 0 };
+}
 
 /** The truth of rows of exact fractions. A denominator that entries share, as one object, counts once. */
 export function fractionTruth(given, discrete: boolean, integrators?: number) {
