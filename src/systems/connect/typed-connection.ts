@@ -13,7 +13,6 @@ import { toDense } from '../../linalg/sparse.js';
 import { EPS } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { twofoldEigenvalues, twofoldValues } from '../../pencil/twofold-spectrum.js';
-import { toStateSpace } from '../any-system.js';
 import { pointsWithPoles } from '../identity-checks.js';
 import { CHEAP_TWOFOLD_STATES } from '../limits.js';
 import { factorProduct } from '../rational/arithmetic.js';
@@ -39,7 +38,7 @@ export interface Typed {
   at(point: Complex): Complex;
   /** `undefined` if they cannot be found. */
   factors(): Factors | undefined;
-  /** Whether some part has both states and a feedthrough, which can cancel. */
+  /** Whether some part has zeros, which its realization makes by cancellation. */
   readonly mayCancel: boolean;
 }
 
@@ -57,7 +56,7 @@ function typedOperand(operand: unknown): Typed | undefined {
   return {
     at: (point) => entryAt(operand, 0, 0, point).value,
     factors: once(() => unless(['OVERFLOW'], () => typedFactors(operand, 0, 0))),
-    mayCancel: operand.states > 0 && maxAbs(toStateSpace(operand).D) > 0,
+    mayCancel: operand.kind === 'tf' ? operand.num[0][0].length > 1 : operand.zeros[0][0].length > 0,
   };
 }
 
