@@ -12,7 +12,8 @@ constexpr int kDirections = 3;
 // What is left of terms that cancel exactly, relative to the largest of them.
 constexpr double kResidue = 1e-28;
 
-// A value, its derivatives along a few random relative changes of the data, and the largest term that it was made of.
+// A value, its derivatives along a few random relative changes of the data, and the largest term that it was
+// made of.
 struct Entry {
   Twofold value;
   std::array<double, kDirections> slopes{};

@@ -136,18 +136,22 @@ class Schur {
 
   void francisStep(int steps) {
     // The shifts are the eigenvalues of [a b; c d]. All is in units that keep products in range.
-    const double unit = unitFactor(magnitude(m_(low_ + 1, low_)) + magnitude(m_(low_, low_) - m_(high_, high_)));
+    const double unit =
+        unitFactor(magnitude(m_(low_ + 1, low_)) + magnitude(m_(low_, low_) - m_(high_, high_)));
     const auto at = [&](int i, int j) { return m_(i, j) * unit; };
-    Twofold a = at(high_ - 1, high_ - 1), b = at(high_ - 1, high_), c = at(high_, high_ - 1), d = at(high_, high_);
+    Twofold a = at(high_ - 1, high_ - 1), b = at(high_ - 1, high_), c = at(high_, high_ - 1),
+            d = at(high_, high_);
     if (steps % 10 == 0) {
       const double size = (magnitude(c) + magnitude(at(high_ - 1, high_ - 2))) * (1 + 0.01 * steps);
       a = d = d + 0.75 * size, b = -0.4375 * size, c = size;
     }
     const Twofold corner = at(low_, low_), below = at(low_ + 1, low_);
-    reflect(Reflector({(corner - a) * (corner - d) - b * c + at(low_, low_ + 1) * below,
-                       below * ((corner - a) + (at(low_ + 1, low_ + 1) - d)), below * at(low_ + 2, low_ + 1)}),
-            low_, std::min(low_ + 3, high_) + 1);
-    for (int k = low_ + 1; k < high_; k++) annihilate(k, std::min(3, high_ - k + 1), std::min(k + 3, high_) + 1);
+    reflect(
+        Reflector({(corner - a) * (corner - d) - b * c + at(low_, low_ + 1) * below,
+                   below * ((corner - a) + (at(low_ + 1, low_ + 1) - d)), below * at(low_ + 2, low_ + 1)}),
+        low_, std::min(low_ + 3, high_) + 1);
+    for (int k = low_ + 1; k < high_; k++)
+      annihilate(k, std::min(3, high_ - k + 1), std::min(k + 3, high_) + 1);
   }
 
   // A block of two states becomes triangular, or for a complex pair gets equal diagonal entries.
@@ -166,7 +170,8 @@ class Schur {
     if (p.high != 0) reflect(Reflector({away(mean, squareRoot(mean * mean + p * p)), -p}), k, k + 2);
     m_(k, k) = m_(k + 1, k + 1) = (m_(k, k) + m_(k + 1, k + 1)) * 0.5;
     // Rounding may have made the pair real.
-    if (m_(k + 1, k).high != 0 && m_(k, k + 1).high * std::copysign(1.0, m_(k + 1, k).high) >= 0) standardize();
+    if (m_(k + 1, k).high != 0 && m_(k, k + 1).high * std::copysign(1.0, m_(k + 1, k).high) >= 0)
+      standardize();
   }
 
   TwofoldMatrix& m_;

@@ -1,4 +1,5 @@
-// Eigenvalues and Schur forms of regular pencils in twice the working precision. Declared in routines/kernels.routines.
+// Eigenvalues and Schur forms of regular pencils in twice the working precision. Declared in
+// routines/kernels.routines.
 #include <complex>
 
 #include "twofold_deflation.h"
@@ -58,7 +59,8 @@ extern "C" void twofold_schur_(const int* n, const double* givenA, const int* ha
     TwofoldMatrix e(*n, *n, givenE);
     if (*steps > 0) {
       const std::vector<int> counts(nullities, nullities + *steps);
-      const auto right = dsys::deflate(a, e, 0, counts), left = dsys::deflate(transposed(a), transposed(e), 0, counts);
+      const auto right = dsys::deflate(a, e, 0, counts),
+                 left = dsys::deflate(transposed(a), transposed(e), 0, counts);
       if (!right || !left) return;
       const TwofoldMatrix w = transposed(left->basis), &v = right->basis;
       a = w * (a * v), e = w * (e * v), b = w * b, c = c * v;

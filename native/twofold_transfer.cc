@@ -64,7 +64,8 @@ void sample(const Realization& system, Complex s, Complex* value, double* errors
   const Matrix change = factors.solve(addProduct(system.b, pencil, negated));
   addMultiple(x.data.size(), TwofoldComplex(1.0), change.data.data(), x.data.data());
   const Matrix result = addProduct(system.d, system.c, x);
-  const double reach = firstOrderChange(system, std::abs(s), x, factors.solveTransposed(transposed(system.c)));
+  const double reach =
+      firstOrderChange(system, std::abs(s), x, factors.solveTransposed(transposed(system.c)));
   const double error = largest(system.c * change) + kTwofoldRounding * reach;
   // Otherwise the point is a pole, and rounding alone has kept the pivot from zero.
   if (!std::isfinite(error + largest(result)) || largest(change) > 0.1 * largest(negated)) return;
@@ -76,10 +77,10 @@ void sample(const Realization& system, Complex s, Complex* value, double* errors
 }  // namespace
 }  // namespace dsys
 
-extern "C" void twofold_transfer_(const int* n, const double* a, const int* hasE, const double* e, const int* m,
-                                  const double* b, const int* p, const double* c, const double* d,
-                                  const int* points, const dsys::Complex* shifts, dsys::Complex* values,
-                                  double* errors) {
+extern "C" void twofold_transfer_(const int* n, const double* a, const int* hasE, const double* e,
+                                  const int* m, const double* b, const int* p, const double* c,
+                                  const double* d, const int* points, const dsys::Complex* shifts,
+                                  dsys::Complex* values, double* errors) {
   using dsys::Matrix;
   const dsys::Realization system{Matrix(*n, *n, a), *hasE ? Matrix(*n, *n, e) : Matrix::identity(*n),
                                  Matrix(*n, *m, b), Matrix(*p, *n, c), Matrix(*p, *m, d)};

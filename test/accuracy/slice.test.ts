@@ -14,6 +14,7 @@ test.each([
   ['a narrow low-pass in sections', 'digital filters', 2000],
   ['a level set on which QZ stalls', 'slowly sampled', 1346],
   ['a loop whose poles span seventeen decades', 'loops', 90],
+  ['a displaced integrator beside slow zeros', 'quickly sampled', 781],
   ['a stiff modal form', 'modal', 49],
   ['the far zeros of a hold', 'slowly sampled', 180],
   ['Hankel values over eight decades', 'quickly sampled', 51],

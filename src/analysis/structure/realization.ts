@@ -11,7 +11,7 @@ import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
 import { finiteInfiniteParts } from '../../systems/minimal/finite-infinite.js';
 import { minimalForm, type RemovedStates } from '../../systems/minimal/minimal.js';
 import { isRational } from '../../systems/rational/rational.js';
-import { uncancelledRoots } from '../../systems/rational/typed-roots.js';
+import { coefficientWarnings, uncancelledRoots } from '../../systems/rational/typed-roots.js';
 import { isDiscrete, makeSystem, type DenseSystem } from '../../systems/state-space/system.js';
 import { transferMismatch } from '../../systems/transform/normalized.js';
 import { standardForm } from '../../systems/transform/standard-form.js';
@@ -45,7 +45,11 @@ function trimmed(
     keepNondynamic,
     needed: hasRoots ? unless(['OVERFLOW'], () => uncancelledRoots(typed)) : undefined,
   });
-  return { model: system === given ? given : makeSystem(system, given), ...evidence };
+  return {
+    model: system === given ? given : makeSystem(system, given),
+    ...evidence,
+    warnings: [...coefficientWarnings(typed, 'isMoved'), ...evidence.warnings],
+  };
 }
 
 /**

@@ -1,7 +1,7 @@
 // State-space realizations of tf and zpk systems.
 import { distance, modulus } from '../../linalg/complex.js';
 import { identity, range, select, sum, zeros } from '../../linalg/dense.js';
-import { powerOfTwo } from '../../linalg/norms.js';
+import { maxAbs, powerOfTwo } from '../../linalg/norms.js';
 import type { Complex } from '../../linalg/types.js';
 import { boundaryFoot } from '../../pencil/boundary-roots.js';
 import { accurateRoots, MAX_ACCURATE_ROOTS, rootsOf } from '../../polynomial/roots.js';
@@ -13,7 +13,7 @@ import { balanceRealization } from '../transform/balance.js';
 import { cascade, companionColumn, requireRealizable, sampledColumn } from './sections.js';
 import { distanceToRoot, typedRoots } from './typed-roots.js';
 import type { RationalSystem, TransferMatrix, ZeroPoleGain } from './types.js';
-import { factorsOf } from './values.js';
+import { factorsOf, fractionAt } from './values.js';
 
 /** Some entries of G, as a system of the full size. `roots` gives their poles and zeros. */
 interface Part {
@@ -37,18 +37,30 @@ function placed(
 /** Coefficients that come this near to a root on the stability boundary lose digits there in every later rounding. */
 const FRAIL = 1e-5;
 
+/** The companion form, if it holds the denominator exactly, and the numerator to eight digits at these points of the circle. */
+function exactCompanion(
+  num: Polynomial,
+  den: Polynomial,
+  points: readonly Complex[],
+): Realization | undefined {
+  const [column, lead] = [companionColumn([num], den), Math.abs(den[0])];
+  const least = 1e-8 * lead * maxAbs(column.C);
+  const isHeld = points.every((point) => modulus(fractionAt({ num, den: [1] }, point).value) > least);
+  return lead === powerOfTwo(lead) && isHeld ? column : undefined;
+}
+
 /** A frail fraction is realized by its roots, which keep those digits. */
 function fractionColumn(nums: readonly Polynomial[], den: Polynomial, discrete: boolean): Realization {
   const [num] = nums;
   if (nums.length === 1 && Math.max(num.length, den.length) <= MAX_ACCURATE_ROOTS + 1) {
     const { roots, isMoved } = typedRoots(den, discrete);
     const feet = roots.map((pole) => boundaryFoot(pole, discrete)).filter((foot) => modulus(foot) > 0);
-    const isFrail = (p: Polynomial) => feet.some((foot) => distanceToRoot(p, foot) < FRAIL);
     // Only the coefficients show both where an integrator is and that rounding alone has put it there.
-    const isKeptExactly = Math.abs(den[0]) === powerOfTwo(Math.abs(den[0])) && !isFrail(num);
-    if (isMoved && isKeptExactly) return companionColumn(nums, den);
+    const companion = isMoved ? exactCompanion(num, den, feet) : undefined;
+    if (companion) return companion;
     const poles = isMoved ? accurateRoots(den) : roots;
-    if (isFrail(den)) return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);
+    if (feet.some((foot) => distanceToRoot(den, foot) < FRAIL))
+      return cascade({ zeros: accurateRoots(num), poles, gain: num[0] / den[0] }, discrete);
   }
   return (discrete ? sampledColumn : companionColumn)(nums, den);
 }

@@ -4,7 +4,7 @@ import { add } from '../../linalg/arithmetic.js';
 import { complex, distance, modulus } from '../../linalg/complex.js';
 import { fromFunction, identity, sum } from '../../linalg/dense.js';
 import { powerOfTwo } from '../../linalg/norms.js';
-import { sumError } from '../../linalg/twofold.js';
+import { productError, sumError } from '../../linalg/twofold.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
 import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
@@ -41,7 +41,11 @@ export function companionColumn(nums: readonly Polynomial[], den: Polynomial): R
     A: fromFunction(size, size, (i, j) => (i === last ? 0 - of(den, j) : Number(j === i + 1))),
     E: size > n ? fromFunction(size, size, (i, j) => Number(i === j && i < last)) : undefined,
     B,
-    C: fromFunction(nums.length, size, (i, j) => of(nums[i], j) - D.data[i] * of(den, j)),
+    C: fromFunction(
+      nums.length,
+      size,
+      (i, j) => of(nums[i], j) - D.data[i] * of(den, j) - (productError(D.data[i], of(den, j)) || 0),
+    ),
     D,
   };
 }
