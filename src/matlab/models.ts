@@ -8,11 +8,12 @@ import { sparseIdentity, toSparse } from '../linalg/sparse.js';
 import type { Complex, DenseMatrix, Matrix } from '../linalg/types.js';
 import { padPolynomial, type Polynomial } from '../polynomial/scalar.js';
 import { isSystem, toStateSpace, type System } from '../systems/any-system.js';
+import { rootsOfConnection } from '../systems/connect/typed-connection.js';
 import { MAX_DENSE_STATES } from '../systems/limits.js';
 import {
-  isRational,
-  tf as fractions,
   zpk as factors,
+  tf as fractions,
+  isRational,
   type RootsInput,
   type TransferMatrixInput,
   type ZeroPoleGainInput,
@@ -293,6 +294,11 @@ export function inFormOf(operands: readonly unknown[], result: System, terms?: '
   const systems = operands.filter(isSystem);
   if (systems.length === 0 || !systems.every(isRational)) return result;
   const convert = systems.some(({ kind }) => kind === 'zpk') ? toZeroPoleGain : toTransferMatrix;
+  const roots = convert === toZeroPoleGain && !terms ? rootsOfConnection(result) : undefined;
+  if (roots?.gain) {
+    const { sampleTime, inputNames, outputNames } = result;
+    return factors({ ...roots, sampleTime, inputNames, outputNames });
+  }
   const converted = convert(result, terms ? {} : conversionOptions(result));
   return noted(converted.model, converted, { warnings: warningsOf(result) });
 }

@@ -15,6 +15,7 @@ test.each([
   ['a level set on which QZ stalls', 'slowly sampled', 1346],
   ['a loop whose poles span seventeen decades', 'loops', 90],
   ['a displaced integrator beside slow zeros', 'quickly sampled', 781],
+
   ['a stiff modal form', 'modal', 49],
   ['the far zeros of a hold', 'slowly sampled', 180],
   ['Hankel values over eight decades', 'quickly sampled', 51],
@@ -25,6 +26,11 @@ test.each([
   ['a nodal model of a chip', 'electrical', 4],
 ])('%s: %s %i gets the known answers', (_, family, seed) => {
   expect(judge(family, seed).filter((answer) => !isAllowed(answer))).toEqual([]);
+});
+
+test('a loop that no chain of sections holds keeps its roots, and only its realization is off, with a warning', () => {
+  const others = judge('loops', 50026).filter(({ verdict }) => !verdict.startsWith('right'));
+  expect(others.map(({ name, verdict }) => [name, verdict])).toEqual([['minimalRealization', 'off, warned']]);
 });
 
 // The first seeds of a family hold each of its kinds. `npm run accuracy` runs them all.

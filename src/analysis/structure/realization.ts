@@ -5,6 +5,7 @@ import { rankEvidence, type RankEvidence, type RankOptions } from '../../linalg/
 import { requireClear } from '../../linalg/subspace.js';
 import { pencilScaling } from '../../pencil/balance.js';
 import type { System } from '../../systems/any-system.js';
+import { realizationWarnings } from '../../systems/connect/typed-connection.js';
 import { denseArgument } from '../../systems/dense-argument.js';
 import { verify, type Verified } from '../../systems/identity-checks.js';
 import { CHEAP_TWOFOLD_STATES } from '../../systems/limits.js';
@@ -48,7 +49,7 @@ function trimmed(
   return {
     model: system === given ? given : makeSystem(system, given),
     ...evidence,
-    warnings: [...coefficientWarnings(typed, 'isMoved'), ...evidence.warnings],
+    warnings: [...coefficientWarnings(typed, 'isMoved'), ...realizationWarnings(typed), ...evidence.warnings],
   };
 }
 

@@ -3,8 +3,9 @@
 // Far below its poles, a section whose zeros are lower still gives a small difference of D and the rest. If another
 // section or a loop amplifies those frequencies, the rounding of that difference rules the result. It is then realized
 // anew from its roots. A result remembers what it stands for, since the loss may show only in the next connection.
-import { unless } from '../../../lib/errors.js';
+import { unless, warnIf, type Warning } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
+import { GOOD_RESIDUAL } from '../../equations/sylvester/linear-equation.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
 import { complex, distance, divide, minus, modulus, times } from '../../linalg/complex.js';
 import { maxAbs } from '../../linalg/norms.js';
@@ -13,15 +14,16 @@ import { toDense } from '../../linalg/sparse.js';
 import { EPS } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { twofoldEigenvalues, twofoldValues } from '../../pencil/twofold-spectrum.js';
+import { toStateSpace, type System } from '../any-system.js';
 import { pointsWithPoles } from '../identity-checks.js';
 import { CHEAP_TWOFOLD_STATES } from '../limits.js';
 import { factorProduct } from '../rational/arithmetic.js';
 import { unitGainRoots } from '../rational/loop-roots.js';
 import { isRational } from '../rational/rational.js';
-import { cascade } from '../rational/sections.js';
+import { cascade, partialFractions } from '../rational/sections.js';
 import { typedFactors } from '../rational/typed-roots.js';
 import type { Factors } from '../rational/types.js';
-import { entryAt } from '../rational/values.js';
+import { entryAt, factorsAt } from '../rational/values.js';
 import {
   isDiscrete,
   makeSystem,
@@ -102,26 +104,52 @@ export function typedLoop(
   };
 }
 
-function realizedAnew(plain: DenseSystem, typed: Typed): Realization | undefined {
-  const discrete = isDiscrete(plain);
-  const points = pointsWithPoles(plain, twofoldEigenvalues(plain)?.finite ?? [], discrete, EPS ** 2);
+/** The largest relative difference from `typed` beside the poles of `plain`, for values at given points. */
+function errorFrom(typed: Typed, plain: DenseSystem) {
+  const points = pointsWithPoles(plain, twofoldEigenvalues(plain)?.finite ?? [], isDiscrete(plain), EPS ** 2);
   const exact = points.map(typed.at);
   const floor = 1e-6 * Math.max(...exact.map(modulus));
-  const errorOf = (system: Realization) =>
+  const ofValues = (values: (Complex | undefined)[]) =>
     Math.max(
-      ...twofoldValues(system, points).map((found, k) =>
-        found ? distance(complexAt(found.value, 0, 0), exact[k]) / (modulus(exact[k]) + floor) : 0,
-      ),
+      ...values.map((value, k) => (value ? distance(value, exact[k]) / (modulus(exact[k]) + floor) : 0)),
     );
-  const error = errorOf(plain);
+  return {
+    ofFactors: (factors: Factors) => ofValues(points.map((point) => factorsAt(factors, point).value)),
+    ofSystem: (system: Realization) =>
+      ofValues(twofoldValues(system, points).map((found) => found && complexAt(found.value, 0, 0))),
+  };
+}
+
+function realizedAnew(plain: DenseSystem, typed: Typed): Realization | undefined {
+  const errorOf = errorFrom(typed, plain).ofSystem;
+  let [best, error] = [undefined as Realization | undefined, errorOf(plain)];
   const factors = error > SLIGHT ? typed.factors() : undefined;
   if (!factors || !(Math.abs(factors.gain) > 0 && Math.abs(factors.gain) < Infinity)) return undefined;
-  const chain = cascade(factors, discrete);
-  const isAlike =
-    !chain.E &&
-    chain.A.rows === plain.states &&
-    Object.values(chain).every((M) => !M || Number.isFinite(maxAbs(M)));
-  return isAlike && errorOf(chain) < error / 10 ? chain : undefined;
+  for (const system of [cascade(factors, isDiscrete(plain)), partialFractions(factors)]) {
+    const { A, E, B, C, D } = system;
+    const isAlike = !E && A.rows === plain.states && [A, B, C, D].every((M) => Number.isFinite(maxAbs(M)));
+    const own = isAlike && error > SLIGHT ? errorOf(system) : Infinity;
+    if (own < error / 10) [best, error] = [system, own];
+  }
+  return best;
+}
+
+/** The roots of a product or loop of single fractions, from theirs, if they reproduce its values. */
+export function rootsOfConnection(result: System): Factors | undefined {
+  const typed = remembered.get(result);
+  const factors = typed?.factors();
+  return typed && factors && errorFrom(typed, result as DenseSystem).ofFactors(factors) <= SLIGHT
+    ? factors
+    : undefined;
+}
+
+/** For the realization of a single fraction: whether it has lost digits that the fraction has. */
+export function realizationWarnings(system: System): Warning[] {
+  const [typed, plain] = [isRational(system) ? typedOperand(system) : undefined, toStateSpace(system)];
+  if (!typed?.mayCancel || plain.E || plain.states > CHEAP_TWOFOLD_STATES) return [];
+  const error = errorFrom(typed, plain as DenseSystem).ofSystem(plain as DenseSystem);
+  const message = `In state space, rounding changes the transfer function by ${error.toExponential(1)} of its size.`;
+  return warnIf(error > 5 * GOOD_RESIDUAL, 'ILL_CONDITIONED', message);
 }
 
 /** `plain`, which joins the operands' realizations, or a more accurate realization of `typed` with as many states. */

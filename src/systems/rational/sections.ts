@@ -8,10 +8,11 @@ import { productError, sumError } from '../../linalg/twofold.js';
 import type { Complex, DenseMatrix } from '../../linalg/types.js';
 import { fromRoots } from '../../polynomial/roots.js';
 import { padPolynomial, type Polynomial } from '../../polynomial/scalar.js';
-import { mixPorts, productOfParts, scaleGain, staticGain } from '../connect/assemble.js';
+import { mixPorts, productOfParts, scaleGain, staticGain, sumOfParts } from '../connect/assemble.js';
 import { MAX_DENSE_STATES } from '../limits.js';
 import type { Realization } from '../state-space/system.js';
 import type { Factors } from './types.js';
+import { factorsAt } from './values.js';
 
 /** The factor by which the coefficients in z - 1 must be smaller: three poles near 1 give it. */
 const CROWDED = 5;
@@ -179,4 +180,21 @@ export function cascade(entry: Factors, discrete: boolean): Realization {
       : (some[0] ?? staticGain(identity(1)));
   // B and D hold only powers of two, so the gain enters them without rounding.
   return mixPorts(joined(parts), undefined, matrixOf([[gain]]));
+}
+
+/** Partial fractions of a proper entry. No section amplifies another's rounding, but those of near poles cancel. */
+export function partialFractions({ zeros, poles, gain }: Factors): Realization {
+  const terms = poles.flatMap((pole, k) => {
+    const { re, im } = pole;
+    if (im < 0) return [];
+    const residue = factorsAt({ zeros, poles: poles.toSpliced(k, 1), gain }, pole).value;
+    const D = matrixOf([[0]]);
+    if (im === 0) return [{ A: matrixOf([[re]]), B: identity(1), C: matrixOf([[residue.re]]), D }];
+    const A = matrixOf([
+      [re, im],
+      [-im, re],
+    ]);
+    return [{ A, B: identity(2, 1), C: matrixOf([[2 * residue.re, 2 * residue.im]]), D }];
+  });
+  return sumOfParts(staticGain(matrixOf([[zeros.length === poles.length ? gain : 0]])), ...terms);
 }
