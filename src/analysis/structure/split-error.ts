@@ -1,7 +1,6 @@
 // The check of a split against the system as it was given, by values of both.
 import { warnIf, type Warning } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
-import { GOOD_RESIDUAL } from '../../equations/sylvester/linear-equation.js';
 import { complexAdd, complexSubtract, complexZeros, fromParts } from '../../linalg/complex-matrix.js';
 import { maxAbs } from '../../linalg/norms.js';
 import { EPS } from '../../linalg/types.js';
@@ -15,6 +14,8 @@ import { givenEvaluator } from '../frequency/system-evaluator.js';
 const POINTS = 16;
 /** A value may be this many times as far off as its evaluator's estimate says. */
 const ESTIMATE_MARGIN = 10;
+/** The unstable part can be huge beside the stable one, and this share of its value is not held against that. */
+const UNSTABLE_ACCURACY = 20;
 
 export interface SplitError {
   /** The largest difference on the stability boundary that neither the unstable part nor infinite poles account for. */
@@ -51,7 +52,7 @@ export function splitError(
     // Rounding of the data turns infinite poles into huge ones, which the split rightly ignores.
     const ofGiven =
       whole.uncertainty + (index > 0 ? (whole.sensitivity ?? 0) : 0) + EPS * maxAbs(whole.value);
-    const excused = ESTIMATE_MARGIN * ofGiven + GOOD_RESIDUAL * maxAbs(second.value);
+    const excused = ESTIMATE_MARGIN * ofGiven + UNSTABLE_ACCURACY * maxAbs(second.value);
     error = Math.max(error, gap > excused ? gap : 0, first.sensitivity ?? 0, first.uncertainty);
     gain = Math.max(gain, maxAbs(first.value));
   });

@@ -5,7 +5,6 @@
 // anew from its roots. A result remembers what it stands for, since the loss may show only in the next connection.
 import { unless, warnIf, type Warning } from '../../../lib/errors.js';
 import type { Complex } from '../../../lib/matrix-types.js';
-import { GOOD_RESIDUAL } from '../../equations/sylvester/linear-equation.js';
 import { complexAt } from '../../linalg/complex-matrix.js';
 import { complex, distance, divide, minus, modulus, times } from '../../linalg/complex.js';
 import { maxAbs } from '../../linalg/norms.js';
@@ -15,7 +14,7 @@ import { EPS } from '../../linalg/types.js';
 import { eigenvalues } from '../../pencil/schur.js';
 import { twofoldEigenvalues, twofoldValues } from '../../pencil/twofold-spectrum.js';
 import { toStateSpace, type System } from '../any-system.js';
-import { pointsWithPoles } from '../identity-checks.js';
+import { GOOD_RESIDUAL, pointsWithPoles } from '../identity-checks.js';
 import { CHEAP_TWOFOLD_STATES } from '../limits.js';
 import { factorProduct } from '../rational/arithmetic.js';
 import { unitGainRoots } from '../rational/loop-roots.js';
