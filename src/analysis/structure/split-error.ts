@@ -15,7 +15,7 @@ const POINTS = 16;
 /** A value may be this many times as far off as its evaluator's estimate says. */
 const ESTIMATE_MARGIN = 10;
 /** The unstable part can be huge beside the stable one, and this share of its value is not held against that. */
-const UNSTABLE_ACCURACY = 20;
+const UNSTABLE_ACCURACY = 20 * EPS;
 
 export interface SplitError {
   /** The largest difference on the stability boundary that neither the unstable part nor infinite poles account for. */
