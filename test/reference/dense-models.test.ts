@@ -42,4 +42,6 @@ test.each([
     const frequencies = [...sweepFrequencies(system, 60, ...band), ...tips.filter((w) => w > 0)];
     expect(errorOn(system, result.model, frequencies)).toBeLessThanOrEqual(tolerance);
   },
+  // MNA_1 takes about a minute on a quiet core.
+  600_000,
 );
